@@ -1,0 +1,13 @@
+# Each .cpp here, or each folder of them, is the program bench_NAME. scripts/bench builds and runs one.
+find_package(benchmark REQUIRED)
+file(GLOB entries CONFIGURE_DEPENDS LIST_DIRECTORIES true *)
+list(FILTER entries EXCLUDE REGEX "CMakeLists.txt$")
+foreach(entry IN LISTS entries)
+  get_filename_component(name ${entry} NAME_WE)
+  set(sources ${entry})
+  if(IS_DIRECTORY ${entry})
+    file(GLOB sources CONFIGURE_DEPENDS ${entry}/*.cpp)
+  endif()
+  add_executable(bench_${name} ${sources})
+  target_link_libraries(bench_${name} PRIVATE haligate_kit benchmark::benchmark)
+endforeach()

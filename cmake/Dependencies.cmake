@@ -1,0 +1,18 @@
+find_package(Threads REQUIRED)
+find_package(Boost 1.81 REQUIRED COMPONENTS json)
+find_package(fmt REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc i18n)
+find_package(OpenSSL 3 REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(XercesC REQUIRED)
+
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(geographiclib REQUIRED IMPORTED_TARGET geographiclib)
+pkg_check_modules(nghttp2 REQUIRED IMPORTED_TARGET libnghttp2)
+pkg_check_modules(sofia REQUIRED IMPORTED_TARGET sofia-sip-ua)
+pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
+
+find_library(CSV_LIBRARY csv REQUIRED)
+foreach(part Foundation Net NetSSL Crypto Util Zip)
+  find_library(POCO_${part} Poco${part} REQUIRED)
+endforeach()

@@ -1,0 +1,2 @@
+include(GoogleTest)
+haligate_tests(interop ${CMAKE_CURRENT_SOURCE_DIR})

@@ -1,0 +1,1 @@
+haligate_module(address USES mapping support tabular)

@@ -1,0 +1,8 @@
+haligate_module(app USES store network psap manage lab)
+haligate_embed(app lab_profile ${PROJECT_SOURCE_DIR}/config/lab/*.toml)
+set_source_files_properties(command_line.cpp PROPERTIES
+  COMPILE_DEFINITIONS HALIGATE_VERSION="${PROJECT_VERSION}")
+
+add_executable(haligate main.cpp)
+target_link_libraries(haligate PRIVATE haligate_app)
+set_target_properties(haligate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "app/command.hpp"
+
+/// Each command is defined in the file of its name.
+namespace haligate::app {
+
+Command serve_command();
+Command check_command();
+Command demo_command();
+Command convert_command();
+Command decode_command();
+
+Command query_e2_command();
+Command query_mlp_command();
+Command query_held_command();
+Command query_sip_command();
+Command query_nq_command();
+
+Command import_addresses_command();
+Command import_points_command();
+Command import_lines_command();
+
+Command users_command();
+Command owners_command();
+
+}  // namespace haligate::app

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "app/command.hpp"
+#include "haligate/location/identity.hpp"
+#include "net/http/fetch.hpp"
+
+/// What the `query` commands share.
+namespace haligate::app {
+
+/// Adds --msisdn, --imsi, --imei, --esrk and --esrd.
+std::vector<Option> with_caller_options(std::vector<Option> options);
+Identities read_caller(const Arguments& arguments);
+
+/// Adds --ca, --cert, --key and --timeout.
+std::vector<Option> with_transport_options(std::vector<Option> options);
+net::FetchOptions read_transport(const Arguments& arguments);
+
+}  // namespace haligate::app

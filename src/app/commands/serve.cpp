@@ -1,0 +1,39 @@
+#include "app/commands/commands.hpp"
+#include "app/parts/parts.hpp"
+#include "app/stop_signals.hpp"
+#include "haligate/base/error.hpp"
+#include "support/log.hpp"
+
+namespace haligate::app {
+namespace {
+
+int serve(const Arguments& arguments) {
+    if (!arguments.has("--config") && !arguments.has("--lab")) {
+        throw BadInput("give a configuration with --config FILE, or use --lab for a test bench");
+    }
+    const StopSignals signals;
+    Gateway gateway({.config_file = arguments.text("--config"),
+                     .data_folder = arguments.text("--data"),
+                     .lab = arguments.has("--lab"),
+                     .any_ports = arguments.has("--any-ports")});
+    add_parts(gateway);
+    gateway.start();
+    print_line(json::write(gateway.addresses()));
+    signals.wait();
+    log::info("gateway stopping");
+    return 0;
+}
+
+}  // namespace
+
+Command serve_command() {
+    return {"serve",
+            "Run the gateway",
+            {{"--config", "FILE", "The configuration; with --lab, it is laid over that profile"},
+             {"--data", "DIR", "Where calls and the NEAD are kept"},
+             {"--lab", "", "Use the built-in profile for test benches: loopback only, no TLS"},
+             {"--any-ports", "", "Listen on free ports, which the ready line names"}},
+            serve};
+}
+
+}  // namespace haligate::app

@@ -1,0 +1,179 @@
+#include "app/gateway.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+#include <sched.h>
+#include <sys/resource.h>
+
+#include "base/embedded.hpp"
+#include "haligate/base/error.hpp"
+#include "haligate/base/unicode.hpp"
+#include "store/sqlite_calls.hpp"
+#include "support/log.hpp"
+
+namespace haligate::embedded {
+std::span<const EmbeddedFile> lab_profile();
+}
+
+namespace haligate::app {
+namespace {
+
+using settings::Table;
+
+Table read_configuration(const GatewayOptions& options) {
+    const std::string& file = options.config_file;
+    Table own = Table::parse(file.empty() ? "" : read_file(file), file);
+    if (!options.lab) {
+        return own;
+    }
+    Table profile = Table::parse("", "lab profile");
+    for (const EmbeddedFile& part : embedded::lab_profile()) {
+        profile = profile.overlaid_with(Table::parse(part.text, fmt::format("lab profile {}", part.name)));
+    }
+    return profile.overlaid_with(own);
+}
+
+mapping::Files read_mapping_files(const Table& config) {
+    const std::string folder = config.path("mappings");
+    try {
+        return folder.empty() ? mapping::Files() : mapping::Files(folder);
+    } catch (const BadInput& error) {
+        config.fail("mappings", error.what());
+    }
+}
+
+/// Empty for a temporary one.
+std::string choose_data_folder(const GatewayOptions& options, const Table& config) {
+    const std::string configured = config.path("data");
+    if (options.is_trial) {
+        return "";
+    }
+    if (!options.data_folder.empty() || !configured.empty()) {
+        return options.data_folder.empty() ? configured : options.data_folder;
+    }
+    return options.lab ? "" : "haligate-data";
+}
+
+/// One for each core that this process may use.
+std::size_t loop_count(const Table& config) {
+    cpu_set_t cores;
+    const int usable = sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+    return static_cast<std::size_t>(config.integer("threads", {1, 256}, std::min(usable, 8)));
+}
+
+bool is_wildcard(const std::string& host) {
+    return host == "0.0.0.0" || host == "::";
+}
+
+/// Each waiting request may hold a connection, and the usual soft limit is 1,024.
+void allow_all_file_descriptors() {
+    rlimit limit{};
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+        limit.rlim_cur = limit.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
+}  // namespace
+
+Gateway::Gateway(GatewayOptions options)
+    : options_(std::move(options)),
+      config_(read_configuration(options_)),
+      mapping_files_(read_mapping_files(config_)),
+      methods_(mapping_files_),
+      data_(choose_data_folder(options_, config_)),
+      loops_(loop_count(config_)),
+      store_(store::open_sqlite_calls(data_.path() + "/calls.db", alarms_)),
+      calls_(calls::Settings::read(config_.table("calls")), loops_.first(), *store_) {
+    log::set_level(config_.choice<log::Level>("log_level", {{"info", log::Level::info},
+                                                            {"debug", log::Level::debug},
+                                                            {"warning", log::Level::warning},
+                                                            {"error", log::Level::error}}));
+    allow_all_file_descriptors();
+}
+
+Gateway::~Gateway() {
+    loops_.stop();
+    for (; started_ && !stoppers_.empty(); stoppers_.pop_back()) {
+        run_guarded(stoppers_.back());
+    }
+    // The store's last acknowledgements still reach into the faces.
+    store_->flush();
+    while (!parts_.empty()) {
+        parts_.pop_back();
+    }
+}
+
+void Gateway::start() {
+    config_.refuse_unread_keys();
+    if (addresses_.members().size() == 1) {
+        config_.fail("", "no face is configured, so there is nothing to serve");
+    }
+    if (options_.is_trial) {
+        return;
+    }
+    to_ascii("é");  // ICU takes a while to load its rules, and no caller should wait for that
+    started_ = true;
+    loops_.start();
+    for (const Task& starter : starters_) {
+        starter();
+    }
+    log::info("gateway started", {{"data", data_.path()}, {"live_calls", std::to_string(calls_.size())}});
+}
+
+net::ListenSettings Gateway::listen_settings(std::string_view name, net::ListenSettings defaults) {
+    const Table section = config_.table(name);
+    net::ListenSettings settings = net::ListenSettings::read(section, std::move(defaults));
+    net::Endpoint& wanted = settings.endpoint;
+    for (const auto& [other, taken] : configured_endpoints_) {
+        const bool hosts_overlap =
+            taken.host == wanted.host || is_wildcard(taken.host) || is_wildcard(wanted.host);
+        if (!options_.any_ports && wanted.port != 0 && taken.port == wanted.port && hosts_overlap) {
+            section.fail("listen", fmt::format("{} listens on this port already", other));
+        }
+    }
+    configured_endpoints_.emplace_back(name, wanted);
+    if (options_.any_ports || options_.is_trial) {
+        wanted.port = data_.last_port(name);
+        settings.or_any_port = true;
+    }
+    return settings;
+}
+
+void Gateway::announce(std::string_view name, const net::Endpoint& bound, std::string_view scheme) {
+    if (options_.any_ports) {
+        data_.remember_port(name, bound.port);
+    }
+    addresses_.set(name, scheme.empty() ? bound.text() : fmt::format("{}://{}", scheme, bound.text()));
+}
+
+net::Endpoint Gateway::public_endpoint(std::string_view name, const net::Endpoint& bound) const {
+    const Table section = config_.table(name);
+    if (section.has("public_address")) {
+        return net::read_endpoint(section, "public_address", bound.port);
+    }
+    if (is_wildcard(bound.host)) {
+        section.fail("listen", "set public_address too, to say what host location URIs should name");
+    }
+    return bound;
+}
+
+net::Endpoint Gateway::listen(std::string_view name, const net::ListenSettings& settings,
+                              net::HandlerFactory factory, const std::vector<std::string>& protocols) {
+    try {
+        return make<net::Listener>(loops_, settings, std::move(factory), protocols).endpoint();
+    } catch (const BadInput& error) {
+        config_.table(name).fail("listen", error.what());
+    }
+}
+
+net::Url Gateway::serve_http(std::string_view name, std::uint16_t default_port, net::HttpService service) {
+    const net::ListenSettings settings = listen_settings(name, {.endpoint = {.port = default_port}});
+    net::Url url{settings.tls.has_value(),
+                 listen(name, settings, net::serve_http(std::move(service)), net::http_protocols())};
+    announce(name, url.endpoint, url.is_secure ? "https" : "http");
+    return url;
+}
+
+}  // namespace haligate::app

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <typeindex>
+#include <vector>
+
+#include "app/data_folder.hpp"
+#include "calls/calls.hpp"
+#include "calls/location_uris.hpp"
+#include "haligate/codec/json.hpp"
+#include "haligate/mapping/methods.hpp"
+#include "net/event_loop.hpp"
+#include "net/http/server.hpp"
+#include "support/alarms.hpp"
+
+namespace haligate::app {
+
+struct GatewayOptions {
+    /// With `lab`, the file is laid over the lab profile.
+    std::string config_file;
+    std::string data_folder;
+    bool lab = false;
+    bool any_ports = false;
+    /// For `check`: all is built and bound, but on free ports and in a temporary folder.
+    bool is_trial = false;
+};
+
+/// What the parts of a running gateway share. Each part (app/parts/) reads its own section of the
+/// configuration, binds its listeners and hands what it made to keep(). Nothing runs before start().
+class Gateway {
+public:
+    /// Throws BadInput for a configuration or a data folder that cannot be used.
+    explicit Gateway(GatewayOptions options);
+    ~Gateway();
+
+    /// Fails on a key that no part has read, and unless this is a trial, sets everything running.
+    void start();
+
+    /// The ready line: each listener's address, by name.
+    const json::Value& addresses() const { return addresses_; }
+
+    const settings::Table& config() const { return config_; }
+    bool is_lab() const { return options_.lab; }
+    const std::string& data_folder() const { return data_.path(); }
+    const mapping::Files& mapping_files() const { return mapping_files_; }
+    const mapping::Methods& methods() const { return methods_; }
+    Alarms& alarms() { return alarms_; }
+    net::Loops& loops() { return loops_; }
+    calls::Calls& calls() { return calls_; }
+    calls::LocationUris& uris() { return uris_; }
+
+    /// The listener settings of section `name`, with --any-ports applied.
+    net::ListenSettings listen_settings(std::string_view name, net::ListenSettings defaults);
+    /// Binds and keeps a listener. A failure blames the section's `listen` key.
+    net::Endpoint listen(std::string_view name, const net::ListenSettings& settings,
+                         net::HandlerFactory factory, const std::vector<std::string>& protocols = {});
+    /// Puts a bound listener in the ready line, as a URL if there is a scheme.
+    void announce(std::string_view name, const net::Endpoint& bound, std::string_view scheme = "");
+    /// All three of those, for an HTTP face.
+    net::Url serve_http(std::string_view name, std::uint16_t default_port, net::HttpService service);
+    /// What location URIs should name: the section's `public_address`, which a wildcard listener needs.
+    net::Endpoint public_endpoint(std::string_view name, const net::Endpoint& bound) const;
+
+    /// Keeps an object until the loops have stopped. Later ones are destroyed first.
+    template <typename Part>
+    Part& keep(std::shared_ptr<Part> part) {
+        parts_.emplace_back(typeid(Part), part);
+        return *part;
+    }
+
+    template <typename Part, typename... Arguments>
+    Part& make(Arguments&&... arguments) {
+        return keep(std::make_shared<Part>(std::forward<Arguments>(arguments)...));
+    }
+
+    /// What an earlier part kept as exactly this type, or null.
+    template <typename Part>
+    Part* find() const {
+        for (const auto& [type, part] : parts_) {
+            if (type == typeid(Part)) {
+                return static_cast<Part*>(part.get());
+            }
+        }
+        return nullptr;
+    }
+
+    /// For starting threads and outgoing links, which a trial must not do.
+    void on_start(Task task) { starters_.push_back(std::move(task)); }
+    /// For stopping those threads. It runs before any part is destroyed, and only if start() ran.
+    void on_stop(Task task) { stoppers_.push_back(std::move(task)); }
+
+private:
+    GatewayOptions options_;
+    settings::Table config_;
+    mapping::Files mapping_files_;
+    mapping::Methods methods_;
+    DataFolder data_;
+    Alarms alarms_;
+    net::Loops loops_;
+    calls::LocationUris uris_;
+    std::unique_ptr<calls::CallStore> store_;
+    calls::Calls calls_;
+
+    json::Value addresses_ = json::Object{{"ready", true}};
+    std::vector<std::pair<std::string, net::Endpoint>> configured_endpoints_;
+    std::vector<std::pair<std::type_index, std::shared_ptr<void>>> parts_;
+    std::vector<Task> starters_;
+    std::vector<Task> stoppers_;
+    bool started_ = false;
+};
+
+}  // namespace haligate::app

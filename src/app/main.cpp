@@ -1,0 +1,24 @@
+#include <csignal>
+
+#include "app/commands/commands.hpp"
+
+int main(int argc, char** argv) {
+    using namespace haligate::app;
+    // A peer that has gone, or a file that may grow no more, is an error to handle and no reason to die.
+    std::signal(SIGPIPE, SIG_IGN);
+    std::signal(SIGXFSZ, SIG_IGN);
+    const Command query{.name = "query",
+                        .help = "Ask any server as a PSAP or a location server would",
+                        .subcommands = {query_e2_command(), query_mlp_command(), query_held_command(),
+                                        query_sip_command(), query_nq_command()}};
+    const Command import{
+        .name = "import",
+        .help = "Load data from a file",
+        .subcommands = {import_addresses_command(), import_points_command(), import_lines_command()}};
+    return run_command_line(
+        {.name = "haligate",
+         .help = "An emergency-location gateway between mobile networks and PSAPs",
+         .subcommands = {serve_command(), demo_command(), check_command(), convert_command(), query, import,
+                         decode_command(), users_command(), owners_command()}},
+        argc, argv);
+}

@@ -1,0 +1,19 @@
+#include "app/parts/parts.hpp"
+
+namespace haligate::app {
+
+void add_parts(Gateway& gateway) {
+    add_neam(gateway);
+    add_nead(gateway);
+    add_np(gateway);
+    add_portal(gateway);
+
+    add_intake(gateway);
+
+    add_e2(gateway);
+    add_mlp(gateway);
+    add_held(gateway);
+    add_sip(gateway);
+}
+
+}  // namespace haligate::app

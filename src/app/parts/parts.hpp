@@ -1,0 +1,24 @@
+#pragma once
+
+#include "app/gateway.hpp"
+
+/// Each adds one part to a gateway if the configuration has a section for it, and is defined in the file of
+/// its name.
+namespace haligate::app {
+
+/// All of them, each after those that it uses.
+void add_parts(Gateway& gateway);
+
+void add_neam(Gateway& gateway);
+void add_nead(Gateway& gateway);
+void add_np(Gateway& gateway);
+void add_portal(Gateway& gateway);
+
+void add_intake(Gateway& gateway);
+
+void add_e2(Gateway& gateway);
+void add_mlp(Gateway& gateway);
+void add_held(Gateway& gateway);
+void add_sip(Gateway& gateway);
+
+}  // namespace haligate::app

@@ -1,0 +1,1 @@
+haligate_module(base LIBRARIES ICU::uc ICU::i18n)

@@ -1,0 +1,176 @@
+#include "haligate/base/text.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+
+#include <fmt/core.h>
+
+#include "haligate/base/unicode.hpp"
+
+namespace haligate {
+namespace {
+
+constexpr std::string_view white_space = " \t\r\n\f\v";
+constexpr std::string_view hex_digits = "0123456789abcdef";
+
+char lower(char c) {
+    return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+}
+
+char upper(char c) {
+    return c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
+}
+
+template <typename Number>
+std::optional<Number> parse_whole(std::string_view text) {
+    text = trim(text);
+    if (text.starts_with('+') && !text.starts_with("+-")) {
+        text.remove_prefix(1);
+    }
+    Number value{};
+    const auto [end, error] = std::from_chars(text.begin(), text.end(), value);
+    if (error != std::errc() || end != text.end()) {
+        return std::nullopt;
+    }
+    return value;
+}
+
+}  // namespace
+
+std::string_view trim(std::string_view text) {
+    const std::size_t first = text.find_first_not_of(white_space);
+    if (first == std::string_view::npos) {
+        return text.substr(0, 0);
+    }
+    return text.substr(first, text.find_last_not_of(white_space) - first + 1);
+}
+
+std::string to_upper(std::string_view text) {
+    std::string result(text);
+    std::ranges::transform(result, result.begin(), upper);
+    return result;
+}
+
+std::string to_lower(std::string_view text) {
+    std::string result(text);
+    std::ranges::transform(result, result.begin(), lower);
+    return result;
+}
+
+bool equals_ignoring_case(std::string_view a, std::string_view b) {
+    return std::ranges::equal(a, b, [](char x, char y) { return lower(x) == lower(y); });
+}
+
+bool starts_ignoring_case(std::string_view text, std::string_view prefix) {
+    return equals_ignoring_case(text.substr(0, prefix.size()), prefix);
+}
+
+bool is_digits(std::string_view text) {
+    return !text.empty() && std::ranges::all_of(text, [](char c) { return c >= '0' && c <= '9'; });
+}
+
+std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+    std::vector<std::string_view> pieces;
+    for (std::size_t start = text.find_first_not_of(separators); start != std::string_view::npos;) {
+        const std::size_t end = text.find_first_of(separators, start);
+        pieces.push_back(text.substr(start, end - start));
+        start = text.find_first_not_of(separators, end);
+    }
+    return pieces;
+}
+
+std::string join(const std::vector<std::string>& pieces, std::string_view separator) {
+    std::string result;
+    for (const std::string& piece : pieces) {
+        if (!piece.empty() && !result.empty()) {
+            result += separator;
+        }
+        result += piece;
+    }
+    return result;
+}
+
+std::optional<double> parse_number(std::string_view text) {
+    const auto value = parse_whole<double>(text);
+    return value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+std::optional<std::int64_t> parse_integer(std::string_view text) {
+    return parse_whole<std::int64_t>(text);
+}
+
+std::string format_number(double value, int decimals) {
+    std::string text = fmt::format("{:.{}f}", value, decimals);
+    if (text.find('.') != std::string::npos) {
+        text.erase(text.find_last_not_of('0') + 1);
+        if (text.ends_with('.')) {
+            text.pop_back();
+        }
+    }
+    return text == "-0" ? "0" : text;
+}
+
+std::string format_number_up(double value, int decimals) {
+    // 850.24 is a hair more than that as a double, which is no reason to write 850.25.
+    constexpr double representation_error = 1e-6;
+    const double scale = std::pow(10.0, decimals);
+    return format_number(std::ceil(value * scale - representation_error) / scale, decimals);
+}
+
+std::string to_hex(std::string_view bytes, std::string_view separator) {
+    std::string text;
+    for (const char byte : bytes) {
+        if (!text.empty()) {
+            text += separator;
+        }
+        text += hex_digits[static_cast<unsigned char>(byte) >> 4U];
+        text += hex_digits[static_cast<unsigned char>(byte) & 0xFU];
+    }
+    return text;
+}
+
+std::optional<std::string> from_hex(std::string_view text) {
+    std::string bytes;
+    for (const std::string_view run : split(text, " \t\r\n:")) {
+        if (run.size() % 2 != 0) {
+            return std::nullopt;
+        }
+        for (std::size_t i = 0; i < run.size(); i += 2) {
+            const std::size_t high = hex_digits.find(lower(run[i]));
+            const std::size_t low = hex_digits.find(lower(run[i + 1]));
+            if (high == std::string_view::npos || low == std::string_view::npos) {
+                return std::nullopt;
+            }
+            bytes += static_cast<char>(high << 4U | low);
+        }
+    }
+    return bytes;
+}
+
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+    std::vector<std::size_t> two_above(b.size() + 1);
+    std::vector<std::size_t> above(b.size() + 1);
+    std::vector<std::size_t> row(b.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    for (std::size_t i = 1; i <= a.size(); ++i) {
+        two_above.swap(above);
+        above.swap(row);
+        row[0] = i;
+        for (std::size_t j = 1; j <= b.size(); ++j) {
+            row[j] = std::min({above[j] + 1, row[j - 1] + 1, above[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+            if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+                row[j] = std::min(row[j], two_above[j - 2] + 1);
+            }
+        }
+    }
+    return row.back();
+}
+
+std::string quote(std::string_view text) {
+    constexpr std::size_t longest = 60;
+    return fmt::format("\"{}{}\"", clean_text(text.substr(0, longest)), text.size() > longest ? "..." : "");
+}
+
+}  // namespace haligate

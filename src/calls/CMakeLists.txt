@@ -1,0 +1,1 @@
+haligate_module(calls USES location support)

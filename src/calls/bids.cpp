@@ -1,0 +1,76 @@
+#include <algorithm>
+
+#include "calls/state.hpp"
+
+namespace haligate::calls {
+
+void Calls::bid(const CallPtr& call, Want want, Duration patience, std::function<void(const Answer&)> done) {
+    State& state = *state_;
+    if (call->is_located() && (want != Want::fresh || state.locators.empty())) {
+        done(held_answer(call, want, Failure::none));
+        return;
+    }
+    state.transact([&](Deferred& deferred) {
+        const auto answer_now = [&](const CallPtr& held, Failure failure) {
+            deferred.emplace_back([&done, answer = held_answer(held, want, failure)] { done(answer); });
+        };
+        const CallPtr current = state.directory.by_id(call->id);
+        if (!current) {
+            answer_now(call, Failure::released);
+            return;
+        }
+        const auto locator = std::ranges::find_if(state.locators, [&](const Locator* candidate) {
+            return want == Want::fresh && candidate->can_locate(*current);
+        });
+        const bool can_ask = locator != state.locators.end();
+        if (can_ask && state.audience.begin_attempt(current->id)) {
+            deferred.emplace_back([&state, asked = *locator, current] { state.attempt(*asked, current); });
+        }
+        if (current->is_located() && !can_ask) {
+            answer_now(current, Failure::none);
+        } else if (patience <= Duration::zero()) {
+            answer_now(current, Failure::timeout);
+        } else if (state.audience.waiting() >= state.settings.most_waiting_bids) {
+            answer_now(current, Failure::congestion);
+        } else {
+            state.wait(current->id, want, patience, std::move(done));
+        }
+    });
+}
+
+void Calls::State::wait(const std::string& id, Want want, Duration patience,
+                        std::function<void(const Answer&)> done) {
+    const std::uint64_t ticket = audience.new_ticket();
+    const auto give_up = if_alive([id, ticket](State& state) {
+        state.transact([&](Deferred& deferred) {
+            if (const CallPtr call = state.directory.by_id(id)) {
+                state.audience.answer_one(call, ticket, Failure::timeout, deferred);
+            }
+        });
+    });
+    audience.add_waiter(id, ticket, {want, std::move(done), scheduler.after(patience, give_up)});
+}
+
+void Calls::State::attempt(Locator& locator, const CallPtr& call) {
+    locator.locate(call, if_alive([id = call->id](State& state, Locator::Result result) {
+                       if (!result.location) {
+                           state.end_attempt(id, result.failure == Failure::none ? Failure::positioning_failed
+                                                                                 : result.failure);
+                           return;
+                       }
+                       state.look_up_and_apply(id, {.location = std::move(*result.location)}, Event::located,
+                                               {}, [&state, id] { state.end_attempt(id, Failure::none); });
+                   }));
+}
+
+void Calls::State::end_attempt(const std::string& id, Failure failure) {
+    transact([&](Deferred& deferred) {
+        audience.end_attempt(id);
+        if (const CallPtr call = directory.by_id(id)) {
+            const bool in_vain = failure == Failure::none && !call->is_located();
+            audience.answer_all(call, in_vain ? Failure::positioning_failed : failure, deferred);
+        }
+    });
+}
+
+}  // namespace haligate::calls

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "calls/call.hpp"
+
+/// What live calls need from the world. Any thread may call a port, a port must not block, and it may call
+/// `done` from any thread.
+namespace haligate::calls {
+
+/// Keeps calls across a restart. Changes to a call are stored in the order given. It is called with the
+/// calls locked, so `done`, which may be empty, must run later and never within save() or erase().
+class CallStore {
+public:
+    using Done = std::function<void(bool durable)>;
+
+    virtual ~CallStore() = default;
+    virtual std::vector<CallPtr> load() = 0;
+    virtual void save(CallPtr call, Done done) = 0;
+    virtual void erase(const std::string& id, Done done) = 0;
+    /// For shutting down: blocks until every `done` given so far has run.
+    virtual void flush() = 0;
+};
+
+/// What a scan says about the caller's address.
+struct Finding {
+    /// Empty if nothing can be claimed.
+    CivicAddress civic;
+    /// Such as "NEAD-DL1".
+    std::string method;
+    std::string explanation;
+};
+
+class AddressFinder {
+public:
+    virtual ~AddressFinder() = default;
+    /// `location` holds the scan and whatever else was measured with it. Calls `done` once, whatever fails.
+    virtual void find(const Location& location, std::function<void(Finding)> done) = 0;
+};
+
+/// Why no fresh fix came.
+enum class Failure {
+    none,
+    timeout,
+    /// The call ended meanwhile.
+    released,
+    unknown_subscriber,
+    absent_subscriber,
+    refused,
+    positioning_failed,
+    congestion,
+    system,
+};
+
+/// A location server that can be asked for a fresh fix.
+class Locator {
+public:
+    struct Result {
+        std::optional<Location> location;
+        Failure failure = Failure::none;
+    };
+
+    virtual ~Locator() = default;
+    /// Called with the calls locked.
+    virtual bool can_locate(const Call& call) const = 0;
+    /// Calls `done` once, within a time limit of its own.
+    virtual void locate(const CallPtr& call, std::function<void(Result)> done) = 0;
+};
+
+}  // namespace haligate::calls

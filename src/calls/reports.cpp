@@ -1,0 +1,239 @@
+#include <algorithm>
+#include <utility>
+
+#include "calls/fixes.hpp"
+#include "calls/state.hpp"
+#include "haligate/base/text.hpp"
+#include "haligate/location/confidence.hpp"
+#include "support/crypto.hpp"
+#include "support/log.hpp"
+
+namespace haligate::calls {
+namespace {
+
+/// i3 lets a location URI live for under a day, however often the caller is reported.
+constexpr Duration longest_call = std::chrono::hours(24) - std::chrono::minutes(1);
+
+void merge(Identities& into, const Identities& news) {
+    for (const auto member : {&Identities::msisdn, &Identities::imsi, &Identities::imei, &Identities::esrk,
+                              &Identities::esrd, &Identities::cell, &Identities::uri}) {
+        if (!(news.*member).empty()) {
+            into.*member = news.*member;
+        }
+    }
+}
+
+CallStore::Done receipt_for(CallPtr call, Calls::Done done) {
+    if (!done) {
+        return {};
+    }
+    return [call = std::move(call), done = std::move(done)](bool durable) { done({call, durable}); };
+}
+
+}  // namespace
+
+void Calls::State::transact(const std::function<void(Deferred&)>& change) {
+    Deferred deferred;
+    {
+        const std::scoped_lock lock(mutex);
+        change(deferred);
+    }
+    for (const Task& task : deferred) {
+        run_guarded(task);
+    }
+}
+
+void Calls::State::index(const CallPtr& call) {
+    if (const CallPtr before = directory.by_id(call->id)) {
+        expiries_.erase({before->expires, before->id});
+    }
+    expiries_.emplace(call->expires, call->id);
+    directory.put(call);
+}
+
+/// Stored too, so that an older call cannot come back under these keys after a release or a restart.
+void Calls::State::take_keys_from_others(const Call& call) {
+    const auto change = [&](const CallPtr& other, const auto& edit) {
+        if (other && other->id != call.id) {
+            auto changed = std::make_shared<Call>(*other);
+            edit(*changed);
+            ++changed->revision;
+            index(changed);
+            store.save(changed, {});
+        }
+    };
+    if (!call.superseded) {
+        for (const CallPtr& other : directory.sharing_identity(call.identities)) {
+            // Some phones share an IMEI, and one caller must not displace another.
+            const Identities subscriber{.msisdn = other->identities.msisdn, .imsi = other->identities.imsi};
+            const bool same_number = !subscriber.msisdn.empty() &&
+                                     directory.same_number(subscriber.msisdn, call.identities.msisdn);
+            if (same_number || !directory.contradict(subscriber, call.identities)) {
+                change(other, [](Call& older) { older.superseded = true; });
+            }
+        }
+    }
+    if (!call.identities.esrk.empty()) {
+        change(directory.by_esrk(call.identities.esrk), [](Call& older) { older.identities.esrk.clear(); });
+    }
+}
+
+CallPtr Calls::State::create(const Identities& identities) {
+    if (directory.size() >= settings.most_calls) {
+        return nullptr;
+    }
+    const Time now = scheduler.now();
+    const auto call = std::make_shared<const Call>(Call{.id = to_hex(random_bytes(7)),
+                                                        .token = random_token(),
+                                                        .identities = identities,
+                                                        .started = now,
+                                                        .expires = now + settings.lifetime});
+    take_keys_from_others(*call);
+    index(call);
+    return call;
+}
+
+CallPtr Calls::State::same_caller(const Identities& identities) const {
+    CallPtr call = directory.find(identities);
+    if (!call || identities.esrk.empty() || call->identities.esrk.empty()) {
+        return call;
+    }
+    // Another ESRK for the same phone is another call.
+    return directory.same_number(call->identities.esrk, identities.esrk) ? call : nullptr;
+}
+
+void Calls::State::look_up_and_apply(const std::string& id, Report report, Event event, Done done,
+                                     Task applied) {
+    Fix fix{.location = std::move(report.location), .received = scheduler.now()};
+    fix.location.time = fix.location.time.value_or(fix.received);
+    // An address that the network has determined already is not second-guessed.
+    const bool needs_address = finder != nullptr && !fix.location.scan.sightings.empty() &&
+                               (fix.location.civic.empty() || fix.location.has_cell_address());
+    const Location evidence = needs_address ? fix.location : Location{};
+    auto finish =
+        if_alive([id, report = std::move(report), fix = std::move(fix), event, done = std::move(done),
+                  applied = std::move(applied)](State& state, Finding finding) mutable {
+            if (!finding.civic.empty()) {
+                if (fix.location.geodetic && fix.location.sources.empty() && !fix.location.method.empty()) {
+                    fix.location.sources = {fix.location.method};
+                }
+                fix.location.civic = std::move(finding.civic);
+                fix.location.method = std::move(finding.method);
+            }
+            fix.explanation = std::move(finding.explanation);
+            state.apply(id, report, std::move(fix), event, done);
+            if (applied) {
+                applied();
+            }
+        });
+    if (needs_address) {
+        finder->find(evidence, std::move(finish));
+    } else {
+        finish(Finding{});
+    }
+}
+
+void Calls::State::apply(const std::string& id, const Report& report, Fix fix, Event event,
+                         const Done& done) {
+    fix.location.scan = {};
+    if (auto& position = fix.location.geodetic; position && settings.confidence) {
+        position = at_confidence(std::move(*position), *settings.confidence);
+    }
+    transact([&](Deferred& deferred) {
+        const CallPtr before = directory.by_id(id);
+        if (!before) {
+            if (done) {
+                deferred.emplace_back([&] { done({}); });
+            }
+            return;
+        }
+        const auto call = std::make_shared<Call>(*before);
+        ++call->revision;
+        call->expires = std::min(fix.received + settings.lifetime, call->started + longest_call);
+        merge(call->identities, report.identities);
+        const bool is_latest = add_fix(*call, std::move(fix));
+        call->opened_with_fix |= event == Event::opened && call->is_located();
+        if (report.amend) {
+            report.amend(*call);
+        }
+        if (event == Event::released) {
+            end(call, done, deferred);
+            return;
+        }
+        if (call->identities != before->identities) {
+            take_keys_from_others(*call);
+        }
+        index(call);
+        store.save(call, receipt_for(call, done));
+        if (is_latest && call->is_located()) {
+            audience.answer_all(call, Failure::none, deferred);
+        }
+        if (is_latest || event != Event::located) {
+            audience.announce(event, call, deferred);
+        }
+    });
+}
+
+void Calls::State::end(const CallPtr& call, Done done, Deferred& deferred) {
+    expiries_.erase({directory.by_id(call->id)->expires, call->id});
+    directory.remove(call->id);
+    store.erase(call->id, receipt_for(call, std::move(done)));
+    audience.answer_all(call, Failure::released, deferred);
+    audience.announce(Event::released, call, deferred);
+}
+
+void Calls::State::expire_calls() {
+    // In slices, so that a great many calls expiring together hold up no bid.
+    constexpr int slice = 200;
+    int expired = 0;
+    transact([&](Deferred& deferred) {
+        const Time now = scheduler.now();
+        for (; expired < slice && !expiries_.empty() && expiries_.begin()->first <= now; ++expired) {
+            const CallPtr call = directory.by_id(expiries_.begin()->second);
+            log::info("call expired without a release", {{"call", call->id}});
+            end(call, {}, deferred);
+        }
+    });
+    expiry_timer_ = scheduler.after(Duration(expired == slice ? 1 : 1000),
+                                    if_alive([](State& state) { state.expire_calls(); }));
+}
+
+void Calls::open(Report report, Done done) {
+    CallPtr call;
+    state_->transact([&](Deferred&) { call = state_->create(report.identities); });
+    if (call) {
+        report.identities = {};
+        state_->look_up_and_apply(call->id, std::move(report), Event::opened, std::move(done));
+    } else if (done) {
+        done({.congested = true});
+    }
+}
+
+void Calls::report(Trigger trigger, Report report, Done done) {
+    CallPtr call;
+    Event event = trigger == Trigger::release    ? Event::released
+                  : trigger == Trigger::handover ? Event::handed_over
+                                                 : Event::located;
+    state_->transact([&](Deferred&) {
+        call = state_->same_caller(report.identities);
+        if (!call && trigger != Trigger::release) {
+            call = state_->create(std::exchange(report.identities, {}));
+            event = Event::opened;
+        }
+    });
+    if (call) {
+        state_->look_up_and_apply(call->id, std::move(report), event, std::move(done));
+    } else if (done) {
+        done({.congested = trigger != Trigger::release});
+    }
+}
+
+void Calls::update(const std::string& id, Report report, Done done) {
+    state_->look_up_and_apply(id, std::move(report), Event::located, std::move(done));
+}
+
+void Calls::release(const std::string& id, Done done) {
+    state_->look_up_and_apply(id, {}, Event::released, std::move(done));
+}
+
+}  // namespace haligate::calls

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <mutex>
+#include <set>
+
+#include "calls/audience.hpp"
+#include "calls/calls.hpp"
+#include "calls/directory.hpp"
+
+namespace haligate::calls {
+
+/// All that Calls holds. Ports and timers reach it through weak pointers, so they may outlive it.
+class Calls::State : public std::enable_shared_from_this<State> {
+public:
+    State(Settings chosen, Scheduler& clock, CallStore& call_store)
+        : settings(std::move(chosen)),
+          scheduler(clock),
+          store(call_store),
+          directory(settings.country_code) {}
+
+    /// Runs `change` under the lock, and then the callbacks that it deferred.
+    void transact(const std::function<void(Deferred&)>& change);
+
+    /// Wraps a callback so that it does nothing once the calls are gone.
+    template <typename Function>
+    auto if_alive(Function function) {
+        return [weak = weak_from_this(), function = std::move(function)](auto&&... arguments) mutable {
+            if (const auto state = weak.lock()) {
+                function(*state, std::forward<decltype(arguments)>(arguments)...);
+            }
+        };
+    }
+
+    // reports.cpp. These need the lock.
+    CallPtr create(const Identities& identities);
+    CallPtr same_caller(const Identities& identities) const;
+    void index(const CallPtr& call);
+    void end(const CallPtr& call, Done done, Deferred& deferred);
+    // These take it.
+    void look_up_and_apply(const std::string& id, Report report, Event event, Done done, Task applied = {});
+    void expire_calls();
+
+    // bids.cpp. The first needs the lock.
+    void wait(const std::string& id, Want want, Duration patience, std::function<void(const Answer&)> done);
+    void attempt(Locator& locator, const CallPtr& call);
+    void end_attempt(const std::string& id, Failure failure);
+
+    const Settings settings;
+    Scheduler& scheduler;
+    CallStore& store;
+    AddressFinder* finder = nullptr;
+    std::vector<Locator*> locators;
+
+    mutable std::mutex mutex;
+    Directory directory;
+    Audience audience;
+
+private:
+    void apply(const std::string& id, const Report& report, Fix fix, Event event, const Done& done);
+    void take_keys_from_others(const Call& call);
+
+    std::set<std::pair<Time, std::string>> expiries_;
+    Timer expiry_timer_;
+};
+
+}  // namespace haligate::calls

@@ -1,0 +1,1 @@
+haligate_module(codec USES mapping LIBRARIES XercesC::XercesC Boost::json)

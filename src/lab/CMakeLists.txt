@@ -1,0 +1,1 @@
+haligate_module(lab USES codec net)

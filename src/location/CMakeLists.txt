@@ -1,0 +1,1 @@
+haligate_module(location USES base LIBRARIES PkgConfig::geographiclib)

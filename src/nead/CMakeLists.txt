@@ -1,0 +1,1 @@
+haligate_module(nead USES address calls mapping)

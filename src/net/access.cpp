@@ -1,0 +1,114 @@
+#include "net/access.hpp"
+
+#include <algorithm>
+
+#include <arpa/inet.h>
+
+#include "haligate/base/error.hpp"
+#include "haligate/base/text.hpp"
+#include "support/log.hpp"
+
+namespace haligate::net {
+namespace {
+
+std::optional<std::array<unsigned char, 16>> parse_address(const std::string& text) {
+    std::array<unsigned char, 16> address{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xFF, 0xFF};
+    if (inet_pton(AF_INET, text.c_str(), &address[12]) == 1 ||
+        inet_pton(AF_INET6, text.c_str(), address.data()) == 1) {
+        return address;
+    }
+    return std::nullopt;
+}
+
+}  // namespace
+
+Network::Network(std::string_view text) {
+    const std::size_t slash = text.find('/');
+    const std::string host(trim(text.substr(0, slash)));
+    const std::int64_t width = host.find(':') == std::string::npos ? 32 : 128;
+    const std::int64_t length =
+        slash == std::string_view::npos ? width : parse_integer(text.substr(slash + 1)).value_or(-1);
+    const auto address = parse_address(host);
+    if (!address || length < 0 || length > width) {
+        throw BadInput(quote(text) + " is not an address or a network, such as 192.0.2.0/24");
+    }
+    prefix_ = *address;
+    bits_ = static_cast<std::size_t>(128 - width + length);
+}
+
+bool Network::contains(const std::string& address) const {
+    const auto octets = parse_address(address);
+    const std::size_t whole = bits_ / 8;
+    return octets && std::equal(prefix_.begin(), prefix_.begin() + whole, octets->begin()) &&
+           (bits_ % 8 == 0 || (prefix_[whole] ^ (*octets)[whole]) >> (8 - bits_ % 8) == 0);
+}
+
+Client Client::read(const settings::Table& table, bool has_password) {
+    Client client{.id = table.text("id"), .certificate_names = table.texts("certificate")};
+    for (const std::string& network : table.texts("from")) {
+        try {
+            client.networks.emplace_back(network);
+        } catch (const BadInput& error) {
+            table.fail("from", error.what());
+        }
+    }
+    if (has_password) {
+        client.password = Secret(table.secret("password"));
+    }
+    if (client.networks.empty() && !client.needs_credential()) {
+        table.fail("", has_password ? "say who this client is, with from, certificate or password"
+                                    : "say who this client is, with from or certificate");
+    }
+    return client;
+}
+
+bool Client::admits(const Peer& peer) const {
+    const auto holds_peer = [&](const Network& network) { return network.contains(peer.endpoint.host); };
+    const auto is_borne = [&](const std::string& wanted) {
+        return wanted == "*" || std::ranges::any_of(peer.certificate_names, [&](const std::string& name) {
+                   return equals_ignoring_case(name, wanted);
+               });
+    };
+    return (networks.empty() || std::ranges::any_of(networks, holds_peer)) &&
+           (certificate_names.empty() ||
+            (peer.has_certificate && std::ranges::any_of(certificate_names, is_borne)));
+}
+
+bool Client::admits(const HttpRequest& request) const {
+    if (!admits(*request.peer)) {
+        return false;
+    }
+    if (!password.is_set()) {
+        return true;
+    }
+    const std::string_view authorization = request.header("authorization");
+    if (starts_ignoring_case(authorization, "Bearer ")) {
+        return password.matches(trim(authorization.substr(7)));
+    }
+    const std::string pair =
+        starts_ignoring_case(authorization, "Basic ") ? from_base64(authorization.substr(6)) : "";
+    return pair.starts_with(id + ':') && password.matches(std::string_view(pair).substr(id.size() + 1));
+}
+
+std::vector<settings::Table> client_tables(const settings::Table& face) {
+    std::vector<settings::Table> tables = face.tables("client");
+    if (tables.empty()) {
+        face.fail("client", "this face has no access rule; add a client, or remove the face");
+    }
+    for (auto table = tables.begin(); table != tables.end(); ++table) {
+        const std::string id = table->text("id");
+        if (std::any_of(tables.begin(), table, [&](const auto& other) { return other.text("id") == id; })) {
+            table->fail("id", "an earlier client has this id");
+        }
+    }
+    return tables;
+}
+
+HttpResponse unauthorised(const HttpRequest& request) {
+    log::warning("refused an unknown HTTP client", {{"peer", request.peer->endpoint.text()}});
+    HttpResponse response = HttpResponse::plain(401, "No client is known by this address and credential.");
+    response.headers.emplace_back("www-authenticate", R"(Basic realm="haligate")");
+    return response;
+}
+
+}  // namespace haligate::net

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "support/scheduler.hpp"
+
+namespace boost::asio {
+class io_context;
+}
+
+namespace haligate::net {
+
+/// One thread's sockets, timers and tasks. Nothing that runs on it may block.
+class EventLoop final : public Scheduler {
+public:
+    EventLoop();
+    ~EventLoop() override;
+
+    /// Runs on the calling thread until stop().
+    void run();
+    /// Runs on a thread of its own until stop().
+    void start();
+    /// From another thread, this also waits for the thread that start() made. Stop a loop before destroying
+    /// what its handlers use.
+    void stop();
+
+    void post(Task task) override;
+    bool is_current() const override;
+
+    /// For this folder's socket code alone.
+    boost::asio::io_context& context();
+
+private:
+    void timers_changed() override;
+    void run_timers();
+
+    struct State;
+    std::unique_ptr<State> state_;
+};
+
+/// The loops among which connections are shared out.
+class Loops {
+public:
+    explicit Loops(std::size_t count);
+    ~Loops();
+
+    void start();
+    void stop();
+
+    /// Where listeners and housekeeping run.
+    EventLoop& first() { return *loops_.front(); }
+    EventLoop& at(std::size_t turn) { return *loops_[turn % loops_.size()]; }
+
+private:
+    std::vector<std::unique_ptr<EventLoop>> loops_;
+};
+
+}  // namespace haligate::net

@@ -1,0 +1,51 @@
+#include "net/http/server.hpp"
+
+#include <fmt/core.h>
+
+#include "net/http/sessions.hpp"
+
+namespace haligate::net {
+namespace {
+
+/// Holds the first bytes until they show which version the client speaks.
+class EitherVersion final : public StreamHandler {
+public:
+    EitherVersion(Connection& connection, std::shared_ptr<const HttpService> service)
+        : connection_(connection), service_(std::move(service)) {}
+
+    void on_data(std::string_view bytes) override {
+        constexpr std::string_view preface = "PRI * HTTP/2.0";
+        if (session_) {
+            session_->on_data(bytes);
+            return;
+        }
+        first_bytes_ += bytes;
+        if (!preface.starts_with(first_bytes_)) {
+            session_ =
+                (first_bytes_.starts_with(preface) ? http2_session : http1_session)(connection_, service_);
+            session_->on_data(std::string(std::move(first_bytes_)));
+        }
+    }
+
+    bool owes_answer() const override { return session_ && session_->owes_answer(); }
+
+private:
+    Connection& connection_;
+    std::shared_ptr<const HttpService> service_;
+    std::string first_bytes_;
+    std::shared_ptr<StreamHandler> session_;
+};
+
+}  // namespace
+
+HttpResponse body_too_long(const HttpService& service) {
+    return HttpResponse::plain(413, fmt::format("The body is longer than {} bytes.", service.longest_body));
+}
+
+HandlerFactory serve_http(HttpService service) {
+    return [shared = std::make_shared<const HttpService>(std::move(service))](Connection& connection) {
+        return std::make_shared<EitherVersion>(connection, shared);
+    };
+}
+
+}  // namespace haligate::net

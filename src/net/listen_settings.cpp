@@ -1,0 +1,39 @@
+#include "net/listen_settings.hpp"
+
+#include "haligate/base/error.hpp"
+
+namespace haligate::net {
+
+Endpoint read_endpoint(const settings::Table& table, std::string_view key, std::uint16_t default_port) {
+    const std::string text = table.text(key);
+    try {
+        return Endpoint::parse(text, default_port);
+    } catch (const BadInput& error) {
+        table.fail(key, error.what());
+    }
+}
+
+Url read_url(const settings::Table& table, std::string_view key) {
+    const std::string text = table.text(key);
+    try {
+        return Url::parse(text);
+    } catch (const BadInput& error) {
+        table.fail(key, error.what());
+    }
+}
+
+ListenSettings ListenSettings::read(const settings::Table& table, ListenSettings defaults) {
+    ListenSettings s = std::move(defaults);
+    s.endpoint = read_endpoint(table, "listen", s.endpoint.port);
+    if (table.has("tls")) {
+        s.tls = TlsSettings::read(table.table("tls"), true);
+    }
+    s.idle_limit = table.duration("idle_timeout", s.idle_limit);
+    if (s.idle_limit <= Duration::zero()) {
+        table.fail("idle_timeout", "expected more than zero");
+    }
+    s.most_connections = table.integer("max_connections", {1, 1e7}, s.most_connections);
+    return s;
+}
+
+}  // namespace haligate::net

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/ip/tcp.hpp>
+
+#include "net/tcp.hpp"
+
+namespace haligate::net {
+
+namespace asio = boost::asio;
+using asio::ip::tcp;
+using ErrorCode = boost::system::error_code;
+/// Naming the executor spares each operation a type-erased call.
+using Socket = asio::basic_stream_socket<tcp, asio::io_context::executor_type>;
+
+struct Setup {
+    std::unique_ptr<TlsSession> tls;
+    Duration handshake_limit;
+    Duration idle_limit;
+    HandlerFactory factory;
+    /// Told if the connection ends before it has a handler.
+    std::function<void(const Peer&, std::string_view)> failed;
+    /// Kept for as long as the connection lives.
+    std::shared_ptr<void> seat;
+};
+
+/// Makes a Connection of a connected socket, and runs it on `loop`.
+void serve_socket(EventLoop& loop, Socket socket, Setup setup);
+
+}  // namespace haligate::net

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "net/connection.hpp"
+#include "settings/table.hpp"
+
+struct ssl_ctx_st;
+struct ssl_st;
+
+namespace haligate::net {
+
+/// Paths of PEM files.
+struct TlsSettings {
+    std::string certificate;
+    std::string key;
+    /// The authorities that a peer's certificate must chain to. For a client, empty means the system's.
+    std::string ca;
+    /// For a server with `ca`: a client that shows no certificate is refused.
+    bool require_certificate = true;
+
+    /// Reads `certificate`, `key`, `ca` and `require_certificate`, and checks that the files are usable.
+    static TlsSettings read(const settings::Table& table, bool is_server);
+};
+
+/// TLS 1.2 or later, with forward secrecy. Its factories throw BadInput, naming the file at fault.
+class TlsContext {
+public:
+    /// `protocols` are offered by ALPN, most wanted first.
+    static std::shared_ptr<TlsContext> server(const TlsSettings& settings,
+                                              const std::vector<std::string>& protocols = {});
+    static std::shared_ptr<TlsContext> client(const TlsSettings& settings,
+                                              const std::vector<std::string>& protocols = {});
+
+    TlsContext(const TlsSettings& settings, bool is_server, const std::vector<std::string>& protocols);
+    ssl_ctx_st* native() const { return context_.get(); }
+
+private:
+    std::unique_ptr<ssl_ctx_st, void (*)(ssl_ctx_st*)> context_;
+    /// In ALPN's wire form.
+    std::string protocols_;
+};
+
+/// One connection's TLS, as a filter between plain and wire bytes. It touches no socket.
+class TlsSession {
+public:
+    /// A client gives the name or address that the server's certificate must bear; a server gives none.
+    TlsSession(std::shared_ptr<TlsContext> context, const std::string& server_name);
+
+    /// Takes wire bytes, advances the handshake, and returns what they decrypt to. Throws BadInput.
+    std::string receive(std::string_view wire);
+    void send(std::string_view plain);
+    void shut_down();
+    /// Appends the wire bytes that are ready to go.
+    void drain(std::string& wire);
+
+    bool is_established() const;
+    bool peer_has_ended() const;
+    /// Fills in the certificate and the protocol.
+    void describe(Peer& peer) const;
+
+private:
+    std::shared_ptr<TlsContext> context_;
+    std::unique_ptr<ssl_st, void (*)(ssl_st*)> session_;
+};
+
+}  // namespace haligate::net

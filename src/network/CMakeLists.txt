@@ -1,0 +1,1 @@
+haligate_module(network USES calls codec nead net)

@@ -1,0 +1,110 @@
+#include "network/intake/intake.hpp"
+
+#include <algorithm>
+
+#include "haligate/base/error.hpp"
+#include "haligate/base/text.hpp"
+#include "haligate/codec/location_json.hpp"
+#include "network/intake/bodies.hpp"
+#include "support/log.hpp"
+
+namespace haligate::network {
+namespace {
+
+net::HttpResponse json_response(int status, const json::Value& body) {
+    return {status, "application/json", json::write(body) + '\n'};
+}
+
+net::HttpResponse error_response(int status, std::string_view cause) {
+    return json_response(status, json::Object{{"error", cause}});
+}
+
+net::HttpResponse in_json(net::HttpResponse plain) {
+    net::HttpResponse response = error_response(plain.status, trim(plain.body));
+    response.headers = std::move(plain.headers);
+    return response;
+}
+
+net::HttpResponse no_such_call() {
+    return error_response(404, "No live call has this id.");
+}
+
+json::Value describe(const calls::Call& call, const calls::LocationUris& uris) {
+    json::Value body = json::Object{{"id", call.id}};
+    for (const auto& [name, value] : {std::pair{"held_uri", uris.held(call)},
+                                      {"sip_uri", uris.sip(call)},
+                                      {"esrk", call.identities.esrk}}) {
+        if (!value.empty()) {
+            body.set(name, value);
+        }
+    }
+    body.set("expires", format_time(call.expires));
+    return body;
+}
+
+}  // namespace
+
+Intake::Intake(calls::Calls& calls, const calls::LocationUris& uris, std::vector<net::Client> clients)
+    : calls_(calls), uris_(uris), clients_(std::move(clients)) {}
+
+void Intake::handle(const net::HttpRequest& request, const net::Respond& respond) const {
+    if (std::ranges::none_of(clients_, [&](const net::Client& client) { return client.admits(request); })) {
+        respond(in_json(net::unauthorised(request)));
+        return;
+    }
+    try {
+        route(request, respond);
+    } catch (const BadInput& error) {
+        respond(error_response(400, error.what()));
+    }
+}
+
+void Intake::route(const net::HttpRequest& request, const net::Respond& respond) const {
+    const std::vector<std::string_view> path = split(request.path(), "/");
+    const bool is_known = path.size() >= 2 && path[0] == "v1" && path[1] == "calls" &&
+                          (path.size() <= 3 || (path.size() == 4 && path[3] == "locations"));
+    Losses losses;
+    if (!is_known) {
+        respond(error_response(404, "There is no such route. Calls are at /v1/calls."));
+    } else if (path.size() == 3 && request.method == "DELETE") {
+        calls_.release(std::string(path[2]), acknowledge(204, {}, respond));
+    } else if (path.size() == 3 || request.method != "POST") {
+        respond(in_json(net::HttpResponse::method_not_allowed(path.size() == 3 ? "DELETE" : "POST")));
+    } else if (path.size() == 2) {
+        calls::Report report = read_new_call(request, losses);
+        calls_.open(std::move(report), acknowledge(201, std::move(losses), respond));
+    } else if (const std::string id(path[2]); !calls_.find_by_id(id)) {
+        respond(no_such_call());
+    } else {
+        calls::Report report{.location = read_new_location(request, losses)};
+        calls_.update(id, std::move(report), acknowledge(201, std::move(losses), respond));
+    }
+}
+
+calls::Calls::Done Intake::acknowledge(int status, Losses losses, net::Respond respond) const {
+    return [&uris = uris_, status, losses = std::move(losses),
+            respond = std::move(respond)](const calls::Receipt& receipt) {
+        if (!receipt.call) {
+            respond(receipt.congested ? error_response(503, "The gateway holds as many calls as it may.")
+                                      : no_such_call());
+            return;
+        }
+        if (status == 204 && receipt.durable) {
+            respond({.status = status});
+            return;
+        }
+        json::Value body = describe(*receipt.call, uris);
+        if (!losses.empty()) {
+            // Only the count: a warning quotes the caller's own data.
+            log::warning("parts of a report were unusable",
+                         {{"call", receipt.call->id}, {"parts", std::to_string(losses.all().size())}});
+            body.set("warnings", losses.describe());
+        }
+        if (!receipt.durable) {
+            body.set("durable", false);
+        }
+        respond(json_response(receipt.durable ? status : 202, body));
+    };
+}
+
+}  // namespace haligate::network

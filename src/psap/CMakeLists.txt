@@ -1,0 +1,1 @@
+haligate_module(psap USES calls codec net)

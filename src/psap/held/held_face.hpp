@@ -1,0 +1,56 @@
+#pragma once
+
+#include <vector>
+
+#include "calls/calls.hpp"
+#include "calls/location_uris.hpp"
+#include "haligate/codec/held.hpp"
+#include "net/access.hpp"
+
+namespace haligate::psap {
+
+struct HeldSettings {
+    struct Client {
+        net::Client rule;
+        /// It may name a caller, and need not hold a location URI (RFC 6155 clause 4.2).
+        bool by_identity = false;
+    };
+
+    std::vector<Client> clients;
+    /// The longest waits for emergencyRouting, for emergencyDispatch or a number, and for no responseTime.
+    Duration routing_wait = std::chrono::seconds(3);
+    Duration dispatch_wait = std::chrono::seconds(30);
+    Duration default_wait = std::chrono::seconds(3);
+
+    static HeldSettings read(const settings::Table& table);
+};
+
+/// Dereferences location URIs (RFC 6753), and at any other path answers requests by identity (RFC 6155).
+class HeldFace {
+public:
+    HeldFace(HeldSettings settings, calls::Calls& calls, const calls::LocationUris& uris,
+             const mapping::Methods& methods, const Scheduler& clock);
+
+    void handle(const net::HttpRequest& http, const net::Respond& respond) const;
+
+private:
+    struct Query {
+        held::Request request;
+        bool is_dereference = false;
+        bool may_refresh = true;
+        bool wants_bare_pidf = false;
+    };
+
+    void dereference(const net::HttpRequest& http, const net::Respond& respond) const;
+    void ask_by_identity(const net::HttpRequest& http, const net::Respond& respond) const;
+    void bid(const calls::CallPtr& call, Query query, const net::Respond& respond) const;
+    net::HttpResponse answer(const Query& query, const calls::Answer& found) const;
+
+    HeldSettings settings_;
+    calls::Calls& calls_;
+    const calls::LocationUris& uris_;
+    const mapping::Methods& methods_;
+    const Scheduler& clock_;
+};
+
+}  // namespace haligate::psap

@@ -1,0 +1,1 @@
+haligate_module(settings USES base LIBRARIES PkgConfig::toml)

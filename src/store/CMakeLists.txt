@@ -1,0 +1,1 @@
+haligate_module(store USES address calls codec nead LIBRARIES SQLite::SQLite3)

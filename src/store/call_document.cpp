@@ -1,0 +1,90 @@
+#include "store/call_document.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "haligate/base/error.hpp"
+#include "haligate/codec/location_json.hpp"
+
+namespace haligate::store {
+namespace {
+
+using calls::Call;
+using calls::FixPtr;
+
+/// Each names an entry of "fixes", because they are often the same fix.
+constexpr std::array<std::pair<std::string_view, FixPtr Call::*>, 3> roles{
+    {{"initial", &Call::initial}, {"latest", &Call::latest}, {"cell", &Call::cell}}};
+
+Time read_time(const json::Value& value) {
+    const auto time = parse_time(value.text());
+    if (!time) {
+        throw BadInput("a time is missing");
+    }
+    return *time;
+}
+
+json::Value write_fix(const calls::Fix& fix) {
+    json::Value out;
+    out.set("received", format_time(fix.received)).set("location", json::to_json(fix.location));
+    if (!fix.explanation.empty()) {
+        out.set("explanation", fix.explanation);
+    }
+    return out;
+}
+
+FixPtr read_fix(const json::Value& stored) {
+    Losses losses;
+    calls::Fix fix{json::read_location(stored["location"], losses), read_time(stored["received"]),
+                   stored["explanation"].text()};
+    fix.location.time = fix.location.time.value_or(fix.received);
+    return std::make_shared<const calls::Fix>(std::move(fix));
+}
+
+}  // namespace
+
+std::string write_call(const Call& call) {
+    json::Value out = json::to_json(call.identities);
+    out.set("id", call.id).set("token", call.token).set("revision", call.revision);
+    out.set("started", format_time(call.started)).set("expires", format_time(call.expires));
+    out.set("opened_with_fix", call.opened_with_fix).set("superseded", call.superseded);
+    std::vector<FixPtr> distinct;
+    json::Array fixes;
+    for (const auto& [name, role] : roles) {
+        if (const FixPtr& fix = call.*role) {
+            const auto index = static_cast<std::size_t>(std::ranges::find(distinct, fix) - distinct.begin());
+            if (index == distinct.size()) {
+                distinct.push_back(fix);
+                fixes.push_back(write_fix(*fix));
+            }
+            out.set(name, index);
+        }
+    }
+    return json::write(out.set("fixes", std::move(fixes)));
+}
+
+Call read_call(std::string_view document) {
+    const json::Value stored = json::parse(document);
+    Losses losses;
+    Call call{.id = stored["id"].text(),
+              .token = stored["token"].text(),
+              .identities = json::read_identities(stored, losses),
+              .started = read_time(stored["started"]),
+              .expires = read_time(stored["expires"]),
+              .revision = static_cast<std::uint64_t>(stored["revision"].number().value_or(0)),
+              .opened_with_fix = stored["opened_with_fix"].flag().value_or(false),
+              .superseded = stored["superseded"].flag().value_or(false)};
+    std::vector<FixPtr> fixes;
+    for (const json::Value& fix : stored["fixes"].items()) {
+        fixes.push_back(read_fix(fix));
+    }
+    for (const auto& [name, role] : roles) {
+        const double index = stored[name].number().value_or(-1);
+        if (index >= 0 && index < static_cast<double>(fixes.size())) {
+            call.*role = fixes[static_cast<std::size_t>(index)];
+        }
+    }
+    return call;
+}
+
+}  // namespace haligate::store

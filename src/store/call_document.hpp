@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "calls/call.hpp"
+
+namespace haligate::store {
+
+/// A call as it is stored: one JSON object. Members may be added, but none may change its meaning.
+std::string write_call(const calls::Call& call);
+/// Throws BadInput if the document is damaged.
+calls::Call read_call(std::string_view document);
+
+}  // namespace haligate::store

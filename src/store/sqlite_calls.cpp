@@ -1,0 +1,146 @@
+#include "store/sqlite_calls.hpp"
+
+#include <array>
+#include <condition_variable>
+#include <future>
+#include <mutex>
+#include <thread>
+#include <unordered_map>
+#include <utility>
+
+#include "haligate/base/error.hpp"
+#include "store/call_document.hpp"
+#include "store/sqlite.hpp"
+#include "support/log.hpp"
+#include "support/scheduler.hpp"
+
+namespace haligate::store {
+namespace {
+
+constexpr std::array<std::string_view, 1> migrations{
+    "CREATE TABLE calls (id TEXT PRIMARY KEY, document TEXT NOT NULL) STRICT"};
+
+constexpr auto retry_interval = std::chrono::seconds(1);
+
+class SqliteCalls final : public calls::CallStore {
+public:
+    SqliteCalls(const std::string& path, Alarms& alarms)
+        : database_(path, migrations), alarms_(alarms), writer_([this] { write_until_stopped(); }) {}
+
+    ~SqliteCalls() override {
+        {
+            const std::scoped_lock lock(mutex_);
+            stopping_ = true;
+        }
+        wake_.notify_one();
+        writer_.join();
+    }
+
+    std::vector<calls::CallPtr> load() override {
+        const std::scoped_lock lock(database_mutex_);
+        std::vector<calls::CallPtr> loaded;
+        for (Rows rows = database_.query("SELECT id, document FROM calls"); rows.next();) {
+            try {
+                loaded.push_back(std::make_shared<const calls::Call>(read_call(rows.text(1))));
+            } catch (const BadInput& error) {
+                log::error("a stored call is damaged", {{"call", rows.text(0)}, {"cause", error.what()}});
+            }
+        }
+        return loaded;
+    }
+
+    void save(calls::CallPtr call, Done done) override {
+        const std::string id = call->id;
+        enqueue(id, std::move(call), std::move(done));
+    }
+
+    void erase(const std::string& id, Done done) override { enqueue(id, nullptr, std::move(done)); }
+
+    void flush() override {
+        const auto flushed = std::make_shared<std::promise<void>>();
+        erase("", [flushed](bool) { flushed->set_value(); });  // no call has this id
+        flushed->get_future().wait();
+    }
+
+private:
+    /// Each call's newest state; null for a call to erase.
+    using Changes = std::unordered_map<std::string, calls::CallPtr>;
+
+    void enqueue(const std::string& id, calls::CallPtr call, Done done) {
+        {
+            const std::scoped_lock lock(mutex_);
+            changes_[id] = std::move(call);
+            if (done) {
+                waiting_.push_back(std::move(done));
+            }
+        }
+        wake_.notify_one();
+    }
+
+    bool commit(const Changes& changes) {
+        try {
+            const std::scoped_lock lock(database_mutex_);
+            Transaction transaction(database_);
+            for (const auto& [id, call] : changes) {
+                if (call) {
+                    database_.run("INSERT INTO calls VALUES (?1, ?2) ON CONFLICT DO UPDATE SET document = ?2",
+                                  id, write_call(*call));
+                } else {
+                    database_.run("DELETE FROM calls WHERE id = ?1", id);
+                }
+            }
+            transaction.commit();
+        } catch (const StoreError& error) {
+            alarms_.raise(
+                {.id = "store.calls",
+                 .cause = error.what(),
+                 .effect = "Calls are answered from memory, and a restart would lose the newest.",
+                 .action = "Free space on the data disk, or repair it. Do not restart the gateway."});
+            return false;
+        }
+        alarms_.clear("store.calls");
+        return true;
+    }
+
+    void write_until_stopped() {
+        std::unique_lock lock(mutex_);
+        for (bool durable = true, last_try = false; !last_try;) {
+            if (durable) {
+                wake_.wait(lock, [&] { return stopping_ || !changes_.empty(); });
+            } else {
+                wake_.wait_for(lock, retry_interval, [&] { return stopping_ || !waiting_.empty(); });
+            }
+            last_try = stopping_;
+            Changes batch = std::exchange(changes_, {});
+            const std::vector<Done> waiting = std::exchange(waiting_, {});
+            lock.unlock();
+            durable = batch.empty() || commit(batch);
+            for (const Done& done : waiting) {
+                run_guarded([&] { done(durable); });
+            }
+            lock.lock();
+            if (!durable) {
+                changes_.merge(batch);  // a newer change to the same call wins
+            }
+        }
+    }
+
+    std::mutex database_mutex_;
+    Database database_;
+    Alarms& alarms_;
+
+    std::mutex mutex_;
+    std::condition_variable wake_;
+    Changes changes_;
+    std::vector<Done> waiting_;
+    bool stopping_ = false;
+    std::thread writer_;
+};
+
+}  // namespace
+
+std::unique_ptr<calls::CallStore> open_sqlite_calls(const std::string& path, Alarms& alarms) {
+    return std::make_unique<SqliteCalls>(path, alarms);
+}
+
+}  // namespace haligate::store

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <initializer_list>
+#include <string_view>
+#include <utility>
+
+/// One line for each event on standard error, written by a thread of its own so that no answer waits for it.
+/// Name a call by its id: subscriber identities and locations never go in a log.
+namespace haligate::log {
+
+enum class Level { debug, info, warning, error };
+
+using Fields = std::initializer_list<std::pair<std::string_view, std::string_view>>;
+
+void set_level(Level lowest);
+void write(Level level, std::string_view event, Fields fields);
+
+inline void debug(std::string_view event, Fields fields = {}) {
+    write(Level::debug, event, fields);
+}
+
+inline void info(std::string_view event, Fields fields = {}) {
+    write(Level::info, event, fields);
+}
+
+inline void warning(std::string_view event, Fields fields = {}) {
+    write(Level::warning, event, fields);
+}
+
+inline void error(std::string_view event, Fields fields = {}) {
+    write(Level::error, event, fields);
+}
+
+}  // namespace haligate::log

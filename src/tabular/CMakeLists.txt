@@ -1,0 +1,1 @@
+haligate_module(tabular USES codec LIBRARIES ${CSV_LIBRARY} ICU::uc ${POCO_Zip} ${POCO_Foundation})

@@ -1,0 +1,77 @@
+#include "kit/raw_socket.hpp"
+
+#include <array>
+#include <stdexcept>
+
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "kit/process.hpp"
+
+namespace haligate::kit {
+
+RawSocket::RawSocket(std::string_view address) : socket_(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
+    const auto port =
+        static_cast<std::uint16_t>(std::stoi(std::string(address.substr(address.rfind(':') + 1))));
+    const sockaddr_in server{AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {}};
+    const timeval limit{std::chrono::floor<std::chrono::seconds>(patience).count(), 0};
+    const int on = 1;
+    setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit);
+    setsockopt(socket_, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    if (connect(socket_, reinterpret_cast<const sockaddr*>(&server), sizeof server) != 0) {
+        close(socket_);
+        throw std::runtime_error("cannot connect to " + std::string(address));
+    }
+}
+
+RawSocket::~RawSocket() {
+    close(socket_);
+}
+
+void RawSocket::send(std::string_view bytes) const {
+    if (::send(socket_, bytes.data(), bytes.size(), MSG_NOSIGNAL) != static_cast<ssize_t>(bytes.size())) {
+        throw std::runtime_error("the peer would not take all that was sent");
+    }
+}
+
+void RawSocket::finish_sending() const {
+    shutdown(socket_, SHUT_WR);
+}
+
+bool RawSocket::fill() {
+    std::array<char, 8192> block{};
+    const ssize_t count = recv(socket_, block.data(), block.size(), 0);
+    if (count < 0 && errno == EAGAIN) {
+        throw std::runtime_error("the peer neither answered nor closed");
+    }
+    buffer_.append(block.data(), static_cast<std::size_t>(std::max<ssize_t>(count, 0)));
+    return count > 0;
+}
+
+std::string RawSocket::receive(std::size_t count) {
+    while (buffer_.size() < count && fill()) {
+    }
+    std::string taken = buffer_.substr(0, count);
+    buffer_.erase(0, count);
+    return taken;
+}
+
+std::string RawSocket::receive_until(std::string_view end) {
+    while (buffer_.find(end) == std::string::npos) {
+        if (!fill()) {
+            return receive_all();
+        }
+    }
+    return receive(buffer_.find(end) + end.size());
+}
+
+std::string RawSocket::receive_http() {
+    constexpr std::string_view length_header = "Content-Length: ";
+    const std::string head = receive_until("\r\n\r\n");
+    const std::size_t at = head.find(length_header);
+    return head + receive(at == std::string::npos ? 0 : std::stoul(head.substr(at + length_header.size())));
+}
+
+}  // namespace haligate::kit

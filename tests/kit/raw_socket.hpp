@@ -1,0 +1,36 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace haligate::kit {
+
+/// A blocking TCP client that shares no code with the gateway. Reads throw when patience runs out.
+class RawSocket {
+public:
+    /// "127.0.0.1:port", or an http URL of that.
+    explicit RawSocket(std::string_view address);
+    ~RawSocket();
+    RawSocket(const RawSocket&) = delete;
+    RawSocket& operator=(const RawSocket&) = delete;
+
+    void send(std::string_view bytes) const;
+    /// Half-closes, as `nc` does at the end of its input.
+    void finish_sending() const;
+
+    /// Fewer only if the peer closes first.
+    std::string receive(std::size_t count);
+    /// Up to and including `end`, or all there is if the peer closes first.
+    std::string receive_until(std::string_view end);
+    std::string receive_all() { return receive(std::string::npos); }
+    /// One HTTP/1.1 response, head and body.
+    std::string receive_http();
+
+private:
+    bool fill();
+
+    int socket_ = -1;
+    std::string buffer_;
+};
+
+}  // namespace haligate::kit
