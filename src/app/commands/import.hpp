@@ -1,0 +1,69 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "app/command.hpp"
+#include "settings/table.hpp"
+#include "tabular/reader.hpp"
+
+namespace haligate::app {
+
+/// A row that was taken, but that could not be stored after all.
+struct LateRefusal {
+    std::size_t row_number = 0;
+    std::optional<std::size_t> column;
+    std::string cause;
+};
+
+/// Loads one kind of row. It is given a batch of rows and then commit(), until the file ends.
+class Importer {
+public:
+    virtual ~Importer() = default;
+
+    /// Adds the row to the batch. Throwing tabular::BadCell or BadInput refuses this row alone; anything
+    /// else ends the import, and only committed batches stay.
+    virtual void take(const tabular::Row& row) = 0;
+    /// Stores the batch in one transaction. In a dry run, it must store nothing.
+    virtual std::vector<LateRefusal> commit() = 0;
+    /// Runs after the last commit. Returns detail for the summary, such as "2 new, 5 changed", or nothing.
+    virtual std::string finish() { return ""; }
+};
+
+struct ImportContext {
+    const Arguments& arguments;
+    /// What --config names; otherwise an empty table.
+    const settings::Table& config;
+    /// It exists.
+    std::string data_folder;
+    bool is_dry_run = false;
+    const tabular::Columns& columns;
+};
+
+struct ImportKind {
+    /// The subcommand, which is also what the summary calls the rows: "points".
+    std::string name;
+    std::string help;
+    /// Beside those that every import has.
+    std::vector<Option> options;
+    tabular::KnowsColumn knows_column;
+    /// Throws BadInput if the file lacks a column that is needed.
+    std::function<std::unique_ptr<Importer>(const ImportContext&)> open;
+    std::size_t batch_rows = 20'000;
+};
+
+/// `import NAME FILE [--data DIR] [--config FILE] [--dry-run] [--refused FILE]`, with progress and each
+/// refusal on standard error, a summary on standard output, and status 1 if any row was refused.
+Command import_command(ImportKind kind);
+
+/// --data and --config, for any command that works on a gateway's data.
+std::vector<Option> data_options();
+/// The file that --config names, or an empty table.
+settings::Table read_config_option(const Arguments& arguments);
+/// The folder that `serve` would use with these options. It is created if need be.
+std::string data_folder_option(const Arguments& arguments, const settings::Table& config);
+
+}  // namespace haligate::app
