@@ -1,1 +1,1 @@
-haligate_module(nead USES address calls mapping)
+haligate_module(nead USES address calls mapping net)
