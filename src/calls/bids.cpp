@@ -58,8 +58,12 @@ void Calls::State::attempt(Locator& locator, const CallPtr& call) {
                                                                                  : result.failure);
                            return;
                        }
-                       state.look_up_and_apply(id, {.location = std::move(*result.location)}, Event::located,
-                                               {}, [&state, id] { state.end_attempt(id, Failure::none); });
+                       state.look_up_and_apply(id,
+                                               {.location = std::move(*result.location),
+                                                .from = std::move(result.from),
+                                                .message = std::move(result.message)},
+                                               Event::located, {},
+                                               [&state, id] { state.end_attempt(id, Failure::none); });
                    }));
 }
 

@@ -23,6 +23,10 @@ void Calls::use(AddressFinder& finder) {
     state_->finder = &finder;
 }
 
+void Calls::use(Recorder& recorder) {
+    state_->recorder = &recorder;
+}
+
 void Calls::add_locator(Locator& locator) {
     state_->locators.push_back(&locator);
 }
@@ -68,6 +72,21 @@ Watch Calls::watch(const std::string& id, Listener listener) {
                 const std::scoped_lock held(state.mutex);
                 state.audience.remove_watcher(id, ticket);
             })};
+}
+
+void Calls::State::record(Record entry) const {
+    if (recorder != nullptr) {
+        entry.time = entry.time == Time() ? scheduler.now() : entry.time;
+        recorder->record(std::move(entry));
+    }
+}
+
+void Calls::record(Record record) const {
+    state_->record(std::move(record));
+}
+
+Time Calls::now() const {
+    return state_->scheduler.now();
 }
 
 const Settings& Calls::settings() const {

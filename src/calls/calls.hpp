@@ -20,6 +20,10 @@ struct Report {
     Location location;
     /// Applied to the call with the report, for what only one kind of peer knows.
     std::function<void(Call&)> amend;
+    /// For the record: who sent it, the message itself, and what of that was unusable.
+    Party from;
+    std::string message;
+    Losses losses;
 };
 
 enum class Trigger { origination, handover, release };
@@ -70,6 +74,7 @@ public:
 
     // Set these up before the first report.
     void use(AddressFinder& finder);
+    void use(Recorder& recorder);
     /// The first that can locate a call is asked.
     void add_locator(Locator& locator);
     /// Hears of every call.
@@ -83,7 +88,7 @@ public:
     void report(Trigger trigger, Report report, Done done);
     /// Adds the report's location and identities to a call.
     void update(const std::string& id, Report report, Done done);
-    void release(const std::string& id, Done done);
+    void release(const std::string& id, Done done, Party by = {});
 
     // Each of these gives null if there is no such live call.
 
@@ -103,6 +108,10 @@ public:
     /// Hears of one call. Null if it has ended. An event already on its way may arrive after the watch goes.
     Watch watch(const std::string& id, Listener listener);
 
+    /// Adds to the history of calls, if one is kept.
+    void record(Record record) const;
+
+    Time now() const;
     const Settings& settings() const;
 
 private:

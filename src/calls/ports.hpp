@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "calls/call.hpp"
+#include "calls/record.hpp"
 
 /// What live calls need from the world. Any thread may call a port, a port must not block, and it may call
 /// `done` from any thread.
@@ -32,6 +33,11 @@ struct Finding {
     /// Such as "NEAD-DL1".
     std::string method;
     std::string explanation;
+    /// For the record (ATIS-0500035 clause 8): transmitters looked up, addresses found, and the chosen one's
+    /// geocode.
+    std::size_t queried = 0;
+    std::size_t found = 0;
+    std::optional<Geocode> geocode;
 };
 
 class AddressFinder {
@@ -61,6 +67,9 @@ public:
     struct Result {
         std::optional<Location> location;
         Failure failure = Failure::none;
+        /// For the record: who answered, and with what message.
+        Party from;
+        std::string message;
     };
 
     virtual ~Locator() = default;

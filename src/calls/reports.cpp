@@ -30,6 +30,28 @@ CallStore::Done receipt_for(CallPtr call, Calls::Done done) {
     return [call = std::move(call), done = std::move(done)](bool durable) { done({call, durable}); };
 }
 
+Record record_of(Report& report, const Fix& fix, const Finding& finding, Event event) {
+    Record entry{.kind = event == Event::opened     ? Record::Kind::opened
+                         : event == Event::released ? Record::Kind::released
+                                                    : Record::Kind::reported,
+                 .time = fix.received,
+                 .party = std::move(report.from),
+                 .outcome = event == Event::handed_over ? "handover" : "",
+                 .received = std::move(report.message),
+                 .losses = std::move(report.losses)};
+    if (const auto& heard = fix.location.scan.sightings; !heard.empty()) {
+        entry.details = {{"observed", std::to_string(heard.size())},
+                         {"serving", std::ranges::any_of(heard, &Sighting::serving) ? "true" : "false"},
+                         {"queried", std::to_string(finding.queried)},
+                         {"found", std::to_string(finding.found)}};
+    }
+    if (const auto& geocode = finding.geocode) {
+        entry.details.emplace_back("geocode_lat", format_number(geocode->point.lat, 7));
+        entry.details.emplace_back("geocode_lon", format_number(geocode->point.lon, 7));
+    }
+    return entry;
+}
+
 }  // namespace
 
 void Calls::State::transact(const std::function<void(Deferred&)>& change) {
@@ -113,6 +135,7 @@ void Calls::State::look_up_and_apply(const std::string& id, Report report, Event
     auto finish =
         if_alive([id, report = std::move(report), fix = std::move(fix), event, done = std::move(done),
                   applied = std::move(applied)](State& state, Finding finding) mutable {
+            Record entry = record_of(report, fix, finding, event);
             if (!finding.civic.empty()) {
                 if (fix.location.geodetic && fix.location.sources.empty() && !fix.location.method.empty()) {
                     fix.location.sources = {fix.location.method};
@@ -121,7 +144,7 @@ void Calls::State::look_up_and_apply(const std::string& id, Report report, Event
                 fix.location.method = std::move(finding.method);
             }
             fix.explanation = std::move(finding.explanation);
-            state.apply(id, report, std::move(fix), event, done);
+            state.apply(id, report, std::move(fix), std::move(entry), event, done);
             if (applied) {
                 applied();
             }
@@ -133,11 +156,15 @@ void Calls::State::look_up_and_apply(const std::string& id, Report report, Event
     }
 }
 
-void Calls::State::apply(const std::string& id, const Report& report, Fix fix, Event event,
+void Calls::State::apply(const std::string& id, const Report& report, Fix fix, Record entry, Event event,
                          const Done& done) {
     fix.location.scan = {};
     if (auto& position = fix.location.geodetic; position && settings.confidence) {
         position = at_confidence(std::move(*position), *settings.confidence);
+    }
+    if (recorder != nullptr &&
+        (fix.location.has_place() || fix.location.pressure || !fix.explanation.empty())) {
+        entry.fix = std::make_shared<const Fix>(fix);
     }
     transact([&](Deferred& deferred) {
         const CallPtr before = directory.by_id(id);
@@ -156,6 +183,12 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, E
         if (report.amend) {
             report.amend(*call);
         }
+        entry.call = call;
+        entry.took = scheduler.now() - entry.time;
+        if (entry.fix) {
+            entry.details.emplace_back("latest", is_latest ? "true" : "false");
+        }
+        record(std::move(entry));
         if (event == Event::released) {
             end(call, done, deferred);
             return;
@@ -191,6 +224,7 @@ void Calls::State::expire_calls() {
         for (; expired < slice && !expiries_.empty() && expiries_.begin()->first <= now; ++expired) {
             const CallPtr call = directory.by_id(expiries_.begin()->second);
             log::info("call expired without a release", {{"call", call->id}});
+            record({.kind = Record::Kind::released, .call = call, .outcome = "expired"});
             end(call, {}, deferred);
         }
     });
@@ -232,8 +266,8 @@ void Calls::update(const std::string& id, Report report, Done done) {
     state_->look_up_and_apply(id, std::move(report), Event::located, std::move(done));
 }
 
-void Calls::release(const std::string& id, Done done) {
-    state_->look_up_and_apply(id, {}, Event::released, std::move(done));
+void Calls::release(const std::string& id, Done done, Party by) {
+    state_->look_up_and_apply(id, {.from = std::move(by)}, Event::released, std::move(done));
 }
 
 }  // namespace haligate::calls

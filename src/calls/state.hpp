@@ -21,6 +21,8 @@ public:
     /// Runs `change` under the lock, and then the callbacks that it deferred.
     void transact(const std::function<void(Deferred&)>& change);
 
+    void record(Record entry) const;
+
     /// Wraps a callback so that it does nothing once the calls are gone.
     template <typename Function>
     auto if_alive(Function function) {
@@ -49,6 +51,7 @@ public:
     Scheduler& scheduler;
     CallStore& store;
     AddressFinder* finder = nullptr;
+    Recorder* recorder = nullptr;
     std::vector<Locator*> locators;
 
     mutable std::mutex mutex;
@@ -56,7 +59,8 @@ public:
     Audience audience;
 
 private:
-    void apply(const std::string& id, const Report& report, Fix fix, Event event, const Done& done);
+    void apply(const std::string& id, const Report& report, Fix fix, Record entry, Event event,
+               const Done& done);
     void take_keys_from_others(const Call& call);
 
     std::set<std::pair<Time, std::string>> expiries_;

@@ -31,8 +31,9 @@ pidf::Document read_pidf(std::string_view body, Losses& losses) {
     throw BadInput(join({std::move(cause), join(losses.describe(), "; ")}, ": "));
 }
 
-calls::Report read_pidf_call(const net::HttpRequest& request, Losses& losses) {
-    pidf::Document document = read_pidf(request.body, losses);
+void read_pidf_call(const net::HttpRequest& request, calls::Report& report) {
+    pidf::Document document = read_pidf(request.body, report.losses);
+    report.location = std::move(document.location);
     json::Value named = json::Object{};
     for (const char* name : identity_names) {
         if (const auto value = net::find_parameter(request.query(), name)) {
@@ -40,21 +41,21 @@ calls::Report read_pidf_call(const net::HttpRequest& request, Losses& losses) {
             named.set(name, value->starts_with(' ') ? '+' + value->substr(1) : *value);
         }
     }
-    Identities identities = json::read_identities(named, losses);
-    if (!identities.names_a_call()) {
+    report.identities = json::read_identities(named, report.losses);
+    if (!report.identities.names_a_call()) {
         const std::string_view entity = document.entity;
-        identities.msisdn =
+        report.identities.msisdn =
             parse_phone_number(entity.substr(entity.starts_with("pres:") ? 5 : 0)).value_or("");
     }
-    return {std::move(identities), std::move(document.location)};
 }
 
-calls::Report read_json_call(std::string_view text, Losses& losses) {
+void read_json_call(std::string_view text, calls::Report& report) {
     const json::Value body = json::parse(text);
     if (!body.is_object()) {
         throw BadInput("a call must be a JSON object");
     }
-    calls::Report report{json::read_identities(body, losses)};
+    Losses& losses = report.losses;
+    report.identities = json::read_identities(body, losses);
     for (const auto& [name, value] : body.members()) {
         if (name == "location" && !value.is_null()) {
             try {
@@ -67,28 +68,29 @@ calls::Report read_json_call(std::string_view text, Losses& losses) {
             losses.dropped(quote(name), "a call has no such member");
         }
     }
-    return report;
 }
 
 }  // namespace
 
-calls::Report read_new_call(const net::HttpRequest& request, Losses& losses) {
-    calls::Report report =
-        is_xml(request.body) ? read_pidf_call(request, losses) : read_json_call(request.body, losses);
-    if (!report.identities.names_a_call()) {
-        refuse("a call needs one of msisdn, imsi, imei, esrk or uri", losses);
+void read_new_call(const net::HttpRequest& request, calls::Report& report) {
+    if (is_xml(request.body)) {
+        read_pidf_call(request, report);
+    } else {
+        read_json_call(request.body, report);
     }
-    return report;
+    if (!report.identities.names_a_call()) {
+        refuse("a call needs one of msisdn, imsi, imei, esrk or uri", report.losses);
+    }
 }
 
-Location read_new_location(const net::HttpRequest& request, Losses& losses) {
-    Location location = is_xml(request.body) ? read_pidf(request.body, losses).location
-                                             : json::read_location(json::parse(request.body), losses);
+void read_new_location(const net::HttpRequest& request, calls::Report& report) {
+    Location& location = report.location;
+    location = is_xml(request.body) ? read_pidf(request.body, report.losses).location
+                                    : json::read_location(json::parse(request.body), report.losses);
     if (!location.has_place() && location.scan.sightings.empty() && !location.pressure &&
         location.motion == Motion{}) {
-        refuse("the location holds no usable civic, geodetic, scan or pressure", losses);
+        refuse("the location holds no usable civic, geodetic, scan or pressure", report.losses);
     }
-    return location;
 }
 
 }  // namespace haligate::network

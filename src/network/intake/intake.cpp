@@ -48,36 +48,41 @@ Intake::Intake(calls::Calls& calls, const calls::LocationUris& uris, std::vector
     : calls_(calls), uris_(uris), clients_(std::move(clients)) {}
 
 void Intake::handle(const net::HttpRequest& request, const net::Respond& respond) const {
-    if (std::ranges::none_of(clients_, [&](const net::Client& client) { return client.admits(request); })) {
+    const auto client =
+        std::ranges::find_if(clients_, [&](const net::Client& known) { return known.admits(request); });
+    if (client == clients_.end()) {
         respond(in_json(net::unauthorised(request)));
         return;
     }
     try {
-        route(request, respond);
+        route(request, *client, respond);
     } catch (const BadInput& error) {
         respond(error_response(400, error.what()));
     }
 }
 
-void Intake::route(const net::HttpRequest& request, const net::Respond& respond) const {
+void Intake::route(const net::HttpRequest& request, const net::Client& client,
+                   const net::Respond& respond) const {
     const std::vector<std::string_view> path = split(request.path(), "/");
     const bool is_known = path.size() >= 2 && path[0] == "v1" && path[1] == "calls" &&
                           (path.size() <= 3 || (path.size() == 4 && path[3] == "locations"));
-    Losses losses;
+    calls::Report report{.from = {"intake", client.id, request.peer->endpoint.host}, .message = request.body};
     if (!is_known) {
         respond(error_response(404, "There is no such route. Calls are at /v1/calls."));
     } else if (path.size() == 3 && request.method == "DELETE") {
-        calls_.release(std::string(path[2]), acknowledge(204, {}, respond));
+        calls_.release(std::string(path[2]), acknowledge(204, {}, respond), std::move(report.from));
     } else if (path.size() == 3 || request.method != "POST") {
         respond(in_json(net::HttpResponse::method_not_allowed(path.size() == 3 ? "DELETE" : "POST")));
     } else if (path.size() == 2) {
-        calls::Report report = read_new_call(request, losses);
-        calls_.open(std::move(report), acknowledge(201, std::move(losses), respond));
+        read_new_call(request, report);
+        auto done = acknowledge(201, report.losses, respond);
+        calls_.open(std::move(report), std::move(done));
     } else if (const std::string id(path[2]); !calls_.find_by_id(id)) {
         respond(no_such_call());
     } else {
-        calls::Report report{.location = read_new_location(request, losses)};
-        calls_.update(id, std::move(report), acknowledge(201, std::move(losses), respond));
+        read_new_location(request, report);
+        auto done = acknowledge(201, report.losses, respond);
+        calls_.update(id, std::move(report), std::move(done));
     }
 }
 

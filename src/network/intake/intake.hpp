@@ -19,7 +19,7 @@ public:
     void handle(const net::HttpRequest& request, const net::Respond& respond) const;
 
 private:
-    void route(const net::HttpRequest& request, const net::Respond& respond) const;
+    void route(const net::HttpRequest& request, const net::Client& client, const net::Respond& respond) const;
     calls::Calls::Done acknowledge(int status, Losses losses, net::Respond respond) const;
 
     calls::Calls& calls_;

@@ -18,10 +18,6 @@ net::HttpResponse document(std::string_view media_type, std::string body) {
         200, std::string(media_type) + ";charset=utf-8", std::move(body), {{"cache-control", "no-store"}}};
 }
 
-net::HttpResponse error_response(const held::Error& error) {
-    return document(held::media_type, held::write_error(error));
-}
-
 net::HttpResponse unknown_uri() {
     return net::HttpResponse::plain(404, "No live call has this location URI.");
 }
@@ -95,43 +91,54 @@ HeldSettings HeldSettings::read(const settings::Table& table) {
 }
 
 HeldFace::HeldFace(HeldSettings settings, calls::Calls& calls, const calls::LocationUris& uris,
-                   const mapping::Methods& methods, const Scheduler& clock)
-    : settings_(std::move(settings)), calls_(calls), uris_(uris), methods_(methods), clock_(clock) {}
+                   const mapping::Methods& methods)
+    : settings_(std::move(settings)), calls_(calls), uris_(uris), methods_(methods) {}
 
 void HeldFace::handle(const net::HttpRequest& http, const net::Respond& respond) const {
-    const auto is_admitted = [&](bool by_identity) {
-        return std::ranges::any_of(settings_.clients, [&](const HeldSettings::Client& client) {
-            return (client.by_identity || !by_identity) && client.rule.admits(http);
-        });
-    };
+    const bool is_dereference = http.path().starts_with(calls::LocationUris::held_path);
+    const HeldSettings::Client* client = nullptr;
+    for (const HeldSettings::Client& known : settings_.clients) {
+        const bool would_be_better = client == nullptr || (!is_dereference && !client->by_identity);
+        client = would_be_better && known.rule.admits(http) ? &known : client;
+    }
+    if (client == nullptr) {
+        respond(net::unauthorised(http));
+        return;
+    }
+    if (http.method != "POST" && http.method != "GET" && http.method != "HEAD") {
+        respond(net::HttpResponse::method_not_allowed("GET, POST"));
+        return;
+    }
+    Query query{.respond = respond,
+                .record = {.kind = calls::Record::Kind::query,
+                           .time = calls_.now(),
+                           .party = {"held", client->rule.id, http.peer->endpoint.host},
+                           .received = http.method == "POST" ? http.body : http.method},
+                .is_dereference = is_dereference};
     try {
-        if (!is_admitted(false)) {
-            respond(net::unauthorised(http));
-        } else if (http.method != "POST" && http.method != "GET" && http.method != "HEAD") {
-            respond(net::HttpResponse::method_not_allowed("GET, POST"));
-        } else if (http.path().starts_with(calls::LocationUris::held_path)) {
-            dereference(http, respond);
-        } else if (http.method != "POST") {
-            respond(unknown_uri());
-        } else if (is_admitted(true)) {
-            ask_by_identity(http, respond);
+        if (is_dereference || http.method != "POST") {
+            dereference(http, query);
+        } else if (client->by_identity) {
+            ask_by_identity(http, query);
         } else {
-            // RFC 6155 clause 4.3 uses this code for a requester without the right, too.
-            respond(error_response({"badIdentifier", "This client may only dereference location URIs."}));
+            // RFC 6155 uses this code for a requester without the right, too.
+            refuse(query, {"badIdentifier", "This client may only dereference location URIs."});
         }
     } catch (const held::Error& error) {
-        respond(error_response(error));
+        refuse(query, error);
     }
 }
 
-void HeldFace::dereference(const net::HttpRequest& http, const net::Respond& respond) const {
-    const calls::CallPtr call =
-        calls_.find_by_token(std::string(http.path().substr(calls::LocationUris::held_path.size())));
+void HeldFace::dereference(const net::HttpRequest& http, Query& query) const {
+    if (query.is_dereference) {
+        query.record.call =
+            calls_.find_by_token(std::string(http.path().substr(calls::LocationUris::held_path.size())));
+    }
+    const calls::CallPtr call = query.record.call;
     if (!call) {
-        respond(unknown_uri());
+        finish(query, "unknown URI", unknown_uri());
         return;
     }
-    Query query{.is_dereference = true};
     if (http.method == "POST") {
         query.request = held::read_request(http.body);
     } else {
@@ -143,13 +150,13 @@ void HeldFace::dereference(const net::HttpRequest& http, const net::Respond& res
     if (std::erase(query.request.types, Type::uri) > 0 && query.request.exact) {
         throw held::Error{"cannotProvideLiType", "A location URI cannot be had by dereferencing one."};
     }
-    bid(call, std::move(query), respond);
+    bid(call, std::move(query));
 }
 
-void HeldFace::ask_by_identity(const net::HttpRequest& http, const net::Respond& respond) const {
-    Query query{held::read_request(http.body)};
+void HeldFace::ask_by_identity(const net::HttpRequest& http, Query& query) const {
+    query.request = held::read_request(http.body);
     const std::optional<Identities>& device = query.request.device;
-    if (!device || !device->names_a_call()) {
+    if (!device) {
         throw held::Error{"badIdentifier",
                           "Name the caller in a device element, by uri, msisdn, imsi or imei."};
     }
@@ -158,24 +165,27 @@ void HeldFace::ask_by_identity(const net::HttpRequest& http, const net::Respond&
         call = calls_.find({.esrk = device->msisdn});  // all that a legacy gateway may know
     }
     if (!call) {
-        throw held::Error{"locationUnknown", "This device has no emergency call in progress."};
+        throw device->names_a_call()
+            ? held::Error{"locationUnknown", "This device has no emergency call in progress."}
+            : held::Error{"badIdentifier", "The device has no usable uri, msisdn, imsi or imei."};
     }
     const bool gives_uri = query.request.types.empty() || asks_for(query.request, Type::uri);
-    if (gives_uri && call->expires < clock_.now() + shortest_uri_life &&
+    if (gives_uri && call->expires < calls_.now() + shortest_uri_life &&
         calls_.settings().lifetime >= shortest_uri_life) {
         // An empty report starts the call's lifetime afresh.
-        calls_.update(call->id, {}, [this, call, query, respond](const calls::Receipt& receipt) {
-            bid(receipt.call ? receipt.call : call, query, respond);
-        });
+        calls_.update(call->id, {.from = query.record.party},
+                      [this, call, query](const calls::Receipt& receipt) {
+                          bid(receipt.call ? receipt.call : call, query);
+                      });
         return;
     }
-    bid(call, std::move(query), respond);
+    bid(call, std::move(query));
 }
 
-void HeldFace::bid(const calls::CallPtr& call, Query query, const net::Respond& respond) const {
+void HeldFace::bid(const calls::CallPtr& call, Query query) const {
     const held::Request& request = query.request;
     if (asks_only_for_uri(request)) {
-        respond(answer(query, {.call = call}));
+        answer(query, {.call = call});
         return;
     }
     Duration patience = settings_.default_wait;
@@ -187,43 +197,56 @@ void HeldFace::bid(const calls::CallPtr& call, Query query, const net::Respond& 
         patience = std::min(request.response_time.value_or(Duration::max()), settings_.dispatch_wait);
         refresh = patience > Duration::zero();
     }
-    calls_.bid(call, refresh ? calls::Want::fresh : calls::Want::latest, patience,
-               [this, query = std::move(query), respond](const calls::Answer& found) {
-                   respond(answer(query, found));
-               });
+    calls_.bid(
+        call, refresh ? calls::Want::fresh : calls::Want::latest, patience,
+        [this, query = std::move(query)](const calls::Answer& found) mutable { answer(query, found); });
 }
 
-net::HttpResponse HeldFace::answer(const Query& query, const calls::Answer& found) const {
+void HeldFace::answer(Query& query, const calls::Answer& found) const {
     const held::Request& request = query.request;
-    if (found.failure == Failure::released) {
-        return query.is_dereference ? unknown_uri() : error_response(error_for(found.failure));
+    query.record.call = found.call;
+    if (found.failure == Failure::released && query.is_dereference) {
+        finish(query, "unknown URI", unknown_uri());
+        return;
     }
-    const bool gives_uri = !query.is_dereference && (request.types.empty() || asks_for(request, Type::uri));
     const bool uri_will_do = asks_only_for_uri(request) || (asks_for(request, Type::uri) && !request.exact);
-    if (!found.fix && !uri_will_do) {
-        return error_response(error_for(found.failure));
+    if (found.failure == Failure::released || (!found.fix && !uri_will_do)) {
+        refuse(query, error_for(found.failure));
+        return;
     }
     xml::Writer presence(query.wants_bare_pidf ? xml::declaration : "");
     if (found.fix) {
         const Location& location = found.fix->location;
         try {
-            Losses losses;
             pidf::write(presence, location,
                         {.entity = calls::presence_entity(*found.call),
                          .kinds = kinds_to_give(request, location),
                          .circle_only = request.purpose == held::Purpose::routing},
-                        methods_, losses);
+                        methods_, query.record.losses);
         } catch (const held::Error& error) {
-            return error_response(error);
+            refuse(query, error);
+            return;
         }
+        query.record.fix = found.fix;
     }
-    if (query.wants_bare_pidf) {
-        return document(pidf::media_type, presence.finish());
-    }
-    return document(held::media_type,
-                    held::write_response(presence.finish(),
-                                         gives_uri ? uris_.all(*found.call) : std::vector<std::string>(),
-                                         found.call->expires));
+    const bool gives_uri = !query.is_dereference && (request.types.empty() || asks_for(request, Type::uri));
+    const std::vector<std::string> uris = gives_uri ? uris_.all(*found.call) : std::vector<std::string>();
+    finish(query, found.fix ? "location" : "location URI",
+           query.wants_bare_pidf ? document(pidf::media_type, presence.finish())
+                                 : document(held::media_type, held::write_response(presence.finish(), uris,
+                                                                                   found.call->expires)));
+}
+
+void HeldFace::refuse(Query& query, const held::Error& error) const {
+    finish(query, error.code, document(held::media_type, held::write_error(error)));
+}
+
+void HeldFace::finish(Query& query, std::string outcome, net::HttpResponse response) const {
+    query.record.outcome = std::move(outcome);
+    query.record.sent = response.body;
+    query.record.took = calls_.now() - query.record.time;
+    query.respond(std::move(response));
+    calls_.record(std::move(query.record));
 }
 
 }  // namespace haligate::psap

@@ -29,28 +29,31 @@ struct HeldSettings {
 class HeldFace {
 public:
     HeldFace(HeldSettings settings, calls::Calls& calls, const calls::LocationUris& uris,
-             const mapping::Methods& methods, const Scheduler& clock);
+             const mapping::Methods& methods);
 
     void handle(const net::HttpRequest& http, const net::Respond& respond) const;
 
 private:
     struct Query {
+        net::Respond respond;
+        calls::Record record;
         held::Request request;
         bool is_dereference = false;
         bool may_refresh = true;
         bool wants_bare_pidf = false;
     };
 
-    void dereference(const net::HttpRequest& http, const net::Respond& respond) const;
-    void ask_by_identity(const net::HttpRequest& http, const net::Respond& respond) const;
-    void bid(const calls::CallPtr& call, Query query, const net::Respond& respond) const;
-    net::HttpResponse answer(const Query& query, const calls::Answer& found) const;
+    void dereference(const net::HttpRequest& http, Query& query) const;
+    void ask_by_identity(const net::HttpRequest& http, Query& query) const;
+    void bid(const calls::CallPtr& call, Query query) const;
+    void answer(Query& query, const calls::Answer& found) const;
+    void refuse(Query& query, const held::Error& error) const;
+    void finish(Query& query, std::string outcome, net::HttpResponse response) const;
 
     HeldSettings settings_;
     calls::Calls& calls_;
     const calls::LocationUris& uris_;
     const mapping::Methods& methods_;
-    const Scheduler& clock_;
 };
 
 }  // namespace haligate::psap
