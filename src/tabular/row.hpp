@@ -17,7 +17,8 @@ std::string column_key(std::string_view heading);
 struct Columns {
     std::vector<std::string> names;
 
-    /// The column of the first of these names that the file has, compared by column_key().
+    /// The column of the first of these names that the file has, compared by column_key(). Throws BadInput
+    /// if two columns bear that name.
     std::optional<std::size_t> find(std::initializer_list<std::string_view> any_of) const;
 };
 
@@ -28,6 +29,8 @@ struct Row {
     std::vector<std::string> cells;
     /// Why the row as a whole cannot be trusted, such as more cells than headings. Refuse such a row.
     std::string fault;
+    /// The columns whose cells a workbook holds as numbers, which may not be what was typed.
+    std::vector<std::size_t> numeric_columns;
 
     /// Empty for a column that the file lacks.
     std::string_view cell(std::optional<std::size_t> column) const {

@@ -1,0 +1,208 @@
+#include "app/commands/import.hpp"
+
+#include <algorithm>
+#include <chrono>
+#include <filesystem>
+#include <fstream>
+
+#include <fmt/core.h>
+
+#include "base/files.hpp"
+#include "haligate/base/text.hpp"
+#include "tabular/csv_writer.hpp"
+
+namespace haligate::app {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+constexpr std::size_t most_refusals_shown = 100;
+constexpr std::size_t largest_batch_bytes = 128 << 20;
+constexpr std::chrono::seconds progress_interval(2);
+constexpr std::string_view cause_heading = "Refused because";
+
+/// Reports refused rows, and keeps them in a file that can be corrected and imported in its turn.
+class Refusals {
+public:
+    Refusals(const tabular::Columns& columns, std::string path)
+        : columns_(columns), path_(std::move(path)), cause_column_(columns.find({cause_heading})) {
+        if (!path_.empty()) {
+            file_.open(path_, std::ios::binary);
+            file_ << tabular::byte_order_mark;
+            write(columns.names, std::string(cause_heading));
+            flush();
+        }
+    }
+
+    void add(const tabular::Row& row, const LateRefusal& refusal) {
+        const std::string column = refusal.column ? ", column " + columns_.names[*refusal.column] : "";
+        const std::string message = fmt::format("row {}{}: {}", row.number, column, refusal.cause);
+        if (++count_ <= most_refusals_shown) {
+            fmt::print(stderr, "{}\n", message);
+        } else if (count_ == most_refusals_shown + 1) {
+            fmt::print(stderr, "more rows are refused; {} lists them all\n",
+                       path_.empty() ? "--refused FILE" : path_);
+        }
+        if (!path_.empty()) {
+            write(row.cells, message);
+        }
+    }
+
+    void flush() {
+        if (!path_.empty() && !file_.flush()) {
+            throw BadInput(fmt::format("cannot write {}: {}", path_, std::generic_category().message(errno)));
+        }
+    }
+
+    std::size_t count() const { return count_; }
+
+private:
+    void write(std::vector<std::string> cells, std::string cause) {
+        (cause_column_ ? cells[*cause_column_] : cells.emplace_back()) = std::move(cause);
+        file_ << tabular::csv_line(cells);
+    }
+
+    const tabular::Columns& columns_;
+    std::string path_;
+    std::optional<std::size_t> cause_column_;
+    std::ofstream file_;
+    std::size_t count_ = 0;
+};
+
+class Import {
+public:
+    Import(tabular::Reader& reader, Importer& importer, Refusals& refusals, std::size_t batch_rows)
+        : reader_(reader), importer_(importer), refusals_(refusals), batch_rows_(batch_rows) {}
+
+    /// Returns the number of rows read.
+    std::size_t run() {
+        for (bool has_more = true; has_more;) {
+            has_more = take_batch();
+            commit_batch();
+        }
+        return rows_read_;
+    }
+
+private:
+    bool take_batch() {
+        batch_size_ = 0;
+        for (std::size_t bytes = 0; batch_size_ < batch_rows_ && bytes < largest_batch_bytes; ++batch_size_) {
+            batch_.resize(std::max(batch_.size(), batch_size_ + 1));
+            tabular::Row& row = batch_[batch_size_];
+            if (!reader_.next(row)) {
+                return false;
+            }
+            take(row);
+            bytes += row.cells.capacity() * sizeof(std::string);
+            for (const std::string& cell : row.cells) {
+                bytes += cell.size();
+            }
+            if (++rows_read_ % 256 == 0) {
+                show_progress();
+            }
+        }
+        return true;
+    }
+
+    void take(const tabular::Row& row) {
+        try {
+            if (!row.fault.empty()) {
+                throw BadInput(row.fault);
+            }
+            importer_.take(row);
+        } catch (const tabular::BadCell& error) {
+            refused_.push_back({row.number, error.column(), error.what()});
+        } catch (const BadInput& error) {
+            refused_.push_back({row.number, std::nullopt, error.what()});
+        }
+    }
+
+    void commit_batch() {
+        std::ranges::move(importer_.commit(), std::back_inserter(refused_));
+        std::ranges::stable_sort(refused_, {}, &LateRefusal::row_number);
+        auto refusal = refused_.begin();
+        for (std::size_t i = 0; i < batch_size_; ++i) {
+            for (; refusal != refused_.end() && refusal->row_number == batch_[i].number; ++refusal) {
+                refusals_.add(batch_[i], *refusal);
+            }
+        }
+        refused_.clear();
+        refusals_.flush();
+    }
+
+    void show_progress() {
+        if (const Clock::time_point now = Clock::now(); now >= progress_due_) {
+            progress_due_ = now + progress_interval;
+            fmt::print(stderr, "{:.0f}%: {} rows read\n", 100 * reader_.progress(), rows_read_);
+        }
+    }
+
+    tabular::Reader& reader_;
+    Importer& importer_;
+    Refusals& refusals_;
+    std::size_t batch_rows_;
+    /// Its first batch_size_ rows are the batch; the rest keep their memory for the next one.
+    std::vector<tabular::Row> batch_;
+    std::size_t batch_size_ = 0;
+    std::vector<LateRefusal> refused_;
+    std::size_t rows_read_ = 0;
+    Clock::time_point progress_due_ = Clock::now() + progress_interval;
+};
+
+int run_import(const ImportKind& kind, const Arguments& arguments) {
+    const std::string path = arguments.text("FILE");
+    if (std::error_code absent; std::filesystem::equivalent(path, arguments.text("--refused"), absent)) {
+        throw BadInput("--refused names the file that is being imported, which would be overwritten");
+    }
+    const settings::Table config = read_config_option(arguments);
+    tabular::Reader reader = tabular::Reader::open(path, kind.knows_column);
+    const bool is_dry_run = arguments.has("--dry-run");
+    const ImportContext context{arguments, config, data_folder_option(arguments, config), is_dry_run,
+                                reader.columns()};
+    const std::unique_ptr<Importer> importer = kind.open(context);
+    Refusals refusals(reader.columns(), arguments.text("--refused"));
+    const std::size_t rows = Import(reader, *importer, refusals, kind.batch_rows).run();
+    const std::string detail = importer->finish();
+    print_line(fmt::format("{}: {} {}{}, {} refused", kind.name, rows - refusals.count(),
+                           is_dry_run ? "would be imported" : "imported",
+                           detail.empty() ? "" : " (" + detail + ')', refusals.count()));
+    return refusals.count() == 0 ? 0 : 1;
+}
+
+}  // namespace
+
+std::vector<Option> data_options() {
+    return {{"--data", "DIR", "The gateway's data folder"},
+            {"--config", "FILE", "The gateway's configuration"}};
+}
+
+settings::Table read_config_option(const Arguments& arguments) {
+    const std::string file = arguments.text("--config");
+    return settings::Table::parse(file.empty() ? "" : read_file(file), file);
+}
+
+std::string data_folder_option(const Arguments& arguments, const settings::Table& config) {
+    const std::string configured = config.path("data");
+    std::string folder = arguments.text("--data", configured.empty() ? "haligate-data" : configured);
+    std::error_code error;
+    std::filesystem::create_directories(folder, error);
+    if (error) {
+        throw BadInput(fmt::format("cannot use {} as the data folder: {}", folder, error.message()));
+    }
+    return folder;
+}
+
+Command import_command(ImportKind kind) {
+    std::vector<Option> options = data_options();
+    options.insert(options.begin(), {"FILE", "", "CSV, xlsx or GeoJSON; - is standard input", true});
+    options.insert(options.end(), kind.options.begin(), kind.options.end());
+    options.push_back({"--dry-run", "", "Check every row, and store nothing"});
+    options.push_back({"--refused", "FILE", "Write the refused rows here as CSV, each with its cause"});
+    Command command{kind.name, kind.help, std::move(options)};
+    command.run = [kind = std::move(kind)](const Arguments& arguments) {
+        return run_import(kind, arguments);
+    };
+    return command;
+}
+
+}  // namespace haligate::app
