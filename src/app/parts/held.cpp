@@ -8,8 +8,7 @@ void add_held(Gateway& gateway) {
         return;
     }
     const auto& face = gateway.make<psap::HeldFace>(psap::HeldSettings::read(gateway.config().table("held")),
-                                                    gateway.calls(), gateway.uris(), gateway.methods(),
-                                                    gateway.loops().first());
+                                                    gateway.calls(), gateway.uris(), gateway.methods());
     net::Url url = gateway.serve_http("held", 9220, {net::handler_of(face)});
     url.endpoint = gateway.public_endpoint("held", url.endpoint);
     gateway.uris().held_url = url.origin();
