@@ -19,13 +19,7 @@ void Calls::bid(const CallPtr& call, Want want, Duration patience, std::function
             answer_now(call, Failure::released);
             return;
         }
-        const auto locator = std::ranges::find_if(state.locators, [&](const Locator* candidate) {
-            return want == Want::fresh && candidate->can_locate(*current);
-        });
-        const bool can_ask = locator != state.locators.end();
-        if (can_ask && state.audience.begin_attempt(current->id)) {
-            deferred.emplace_back([&state, asked = *locator, current] { state.attempt(*asked, current); });
-        }
+        const bool can_ask = want == Want::fresh && state.ask(current, deferred);
         if (current->is_located() && !can_ask) {
             answer_now(current, Failure::none);
         } else if (patience <= Duration::zero()) {
@@ -36,6 +30,36 @@ void Calls::bid(const CallPtr& call, Want want, Duration patience, std::function
             state.wait(current->id, want, patience, std::move(done));
         }
     });
+}
+
+Locator* Calls::State::locator_for(const Call& call) const {
+    const auto found =
+        std::ranges::find_if(locators, [&](const Locator* one) { return one->can_locate(call); });
+    return found == locators.end() ? nullptr : *found;
+}
+
+bool Calls::State::ask(const CallPtr& call, Deferred& deferred) {
+    Locator* locator = locator_for(*call);
+    if (locator != nullptr && audience.begin_attempt(call->id)) {
+        deferred.emplace_back([this, locator, call] { attempt(*locator, call); });
+    }
+    return locator != nullptr;
+}
+
+CallStore::Done Calls::State::then_locate(const std::string& id, CallStore::Done acknowledge) {
+    auto locate = if_alive([id](State& state) {
+        state.transact([&](Deferred& deferred) {
+            if (const CallPtr call = state.directory.by_id(id)) {
+                state.ask(call, deferred);
+            }
+        });
+    });
+    return [acknowledge = std::move(acknowledge), locate = std::move(locate)](bool durable) mutable {
+        if (acknowledge) {
+            acknowledge(durable);
+        }
+        locate();
+    };
 }
 
 void Calls::State::wait(const std::string& id, Want want, Duration patience,
@@ -61,7 +85,9 @@ void Calls::State::attempt(Locator& locator, const CallPtr& call) {
                        state.look_up_and_apply(id,
                                                {.location = std::move(*result.location),
                                                 .from = std::move(result.from),
-                                                .message = std::move(result.message)},
+                                                .message = std::move(result.message),
+                                                .losses = std::move(result.losses),
+                                                .is_final = true},
                                                Event::located, {},
                                                [&state, id] { state.end_attempt(id, Failure::none); });
                    }));

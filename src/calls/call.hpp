@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "haligate/location/identity.hpp"
 #include "haligate/location/location.hpp"
@@ -15,9 +16,22 @@ struct Fix {
     Time received;
     /// Why this address was chosen, or none was, if there was a scan.
     std::string explanation;
+    /// A location server gave it when asked for an accurate fix. Any other is early: it came unasked.
+    bool is_final = false;
 };
 
 using FixPtr = std::shared_ptr<const Fix>;
+
+/// The MME or AMF that can locate the caller.
+struct ServingNode {
+    /// The face that reaches it, such as "slg". Empty if there is no such node.
+    std::string face;
+    std::string name;
+    /// For Diameter: its realm, and the peer that carried its report, which may be an agent.
+    std::string realm;
+    std::string via;
+    bool operator==(const ServingNode&) const = default;
+};
 
 /// A live call as it stood at one moment. It never changes, so any thread may read it without a lock.
 struct Call {
@@ -39,6 +53,12 @@ struct Call {
     bool opened_with_fix = false;
     /// The same phone has called again. Only the ESRK and the location URIs still lead to this call.
     bool superseded = false;
+    /// A location server has been asked for the call's first accurate fix.
+    bool was_asked = false;
+
+    ServingNode serving_node;
+    /// Digests of the core network's last few reports, by which a repeated one is known.
+    std::vector<std::string> report_digests;
 
     bool is_located() const { return latest && latest->location.has_place(); }
 };

@@ -24,6 +24,8 @@ struct Report {
     Party from;
     std::string message;
     Losses losses;
+    /// See Fix::is_final.
+    bool is_final = false;
 };
 
 enum class Trigger { origination, handover, release };

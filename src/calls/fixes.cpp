@@ -1,5 +1,7 @@
 #include "calls/fixes.hpp"
 
+#include "haligate/location/geometry.hpp"
+
 namespace haligate::calls {
 namespace {
 
@@ -33,9 +35,49 @@ bool add_measurements(Call& call, const Fix& fix) {
     return true;
 }
 
+std::optional<Circle> area_of(const Location& location, const CoarseFixRule& rule) {
+    if (!location.geodetic) {
+        return std::nullopt;
+    }
+    Circle area = enclosing_circle(location.geodetic->shape);
+    if (area.radius == 0 && location.has_cell_position()) {
+        area.radius = rule.cell_radius;
+    }
+    return area;
+}
+
+bool overlap(const Circle& a, const Circle& b) {
+    return distance(a.centre, b.centre) <= a.radius + b.radius;
+}
+
+/// Whether `coarse`, though taken later, adds nothing to `better`. `cell` is the call's previous Phase I fix.
+bool yields(const Location& coarse, const Location& better, const FixPtr& cell, const CoarseFixRule& rule) {
+    const bool is_cell = coarse.is_cell_estimate();
+    const Duration gap = *coarse.time - *better.time;
+    if (gap < Duration::zero() || gap >= rule.yields_for || better.is_cell_estimate() ||
+        (!is_cell && !coarse.civic.empty() && !coarse.has_cell_address())) {
+        return false;
+    }
+    const std::optional<Circle> wide = area_of(coarse, rule);
+    const std::optional<Circle> narrow = area_of(better, rule);
+    if (!wide || !narrow) {
+        // With no two areas to compare, only a change of cell can show a move.
+        const std::optional<Circle> before = cell ? area_of(cell->location, rule) : std::nullopt;
+        const bool has_moved =
+            wide && before ? !overlap(*wide, *before) : cell && cell->location.civic != coarse.civic;
+        return is_cell && !has_moved;
+    }
+    // A radius of zero is an unknown one.
+    const bool is_much_coarser =
+        is_cell
+            ? wide->radius > narrow->radius
+            : narrow->radius > 0 && wide->radius >= std::max(rule.least_radius, narrow->radius * rule.ratio);
+    return is_much_coarser && overlap(*wide, *narrow);
+}
+
 }  // namespace
 
-bool add_fix(Call& call, Fix fix) {
+bool add_fix(Call& call, Fix fix, const CoarseFixRule& rule) {
     if (!fix.location.has_place()) {
         return add_measurements(call, fix);
     }
@@ -46,14 +88,22 @@ bool add_fix(Call& call, Fix fix) {
         fix.location.pressure = call.latest->location.pressure;
     }
     const auto added = std::make_shared<const Fix>(std::move(fix));
+    const FixPtr previous_cell = call.cell;
     if (added->location.is_cell_estimate() && follows(*added, call.cell)) {
         call.cell = added;
     }
-    if (!call.initial || (!call.opened_with_fix && !follows(*added, call.initial))) {
+    if (!call.initial || (!call.opened_with_fix && !added->is_final && !follows(*added, call.initial))) {
         call.initial = added;
     }
-    if (call.is_located() && !follows(*added, call.latest)) {
-        return false;
+    if (call.is_located()) {
+        const Location& held = call.latest->location;
+        if (yields(added->location, held, previous_cell, rule)) {
+            return add_measurements(call, *added);
+        }
+        // The order of arrival must not matter: an accurate fix is often overtaken by a cell's.
+        if (!follows(*added, call.latest) && !yields(held, added->location, nullptr, rule)) {
+            return false;
+        }
     }
     call.latest = added;
     return true;

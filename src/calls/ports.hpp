@@ -70,6 +70,7 @@ public:
         /// For the record: who answered, and with what message.
         Party from;
         std::string message;
+        Losses losses;
     };
 
     virtual ~Locator() = default;

@@ -126,7 +126,7 @@ CallPtr Calls::State::same_caller(const Identities& identities) const {
 
 void Calls::State::look_up_and_apply(const std::string& id, Report report, Event event, Done done,
                                      Task applied) {
-    Fix fix{.location = std::move(report.location), .received = scheduler.now()};
+    Fix fix{.location = std::move(report.location), .received = scheduler.now(), .is_final = report.is_final};
     fix.location.time = fix.location.time.value_or(fix.received);
     // An address that the network has determined already is not second-guessed.
     const bool needs_address = finder != nullptr && !fix.location.scan.sightings.empty() &&
@@ -178,7 +178,7 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
         ++call->revision;
         call->expires = std::min(fix.received + settings.lifetime, call->started + longest_call);
         merge(call->identities, report.identities);
-        const bool is_latest = add_fix(*call, std::move(fix));
+        const bool is_latest = add_fix(*call, std::move(fix), settings.coarse_fix);
         call->opened_with_fix |= event == Event::opened && call->is_located();
         if (report.amend) {
             report.amend(*call);
@@ -187,6 +187,7 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
         entry.took = scheduler.now() - entry.time;
         if (entry.fix) {
             entry.details.emplace_back("latest", is_latest ? "true" : "false");
+            entry.details.emplace_back("stage", report.is_final ? "final" : "early");
         }
         record(std::move(entry));
         if (event == Event::released) {
@@ -196,8 +197,11 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
         if (call->identities != before->identities) {
             take_keys_from_others(*call);
         }
+        const bool asks = settings.locates_on_start && !call->was_asked && !report.is_final &&
+                          locator_for(*call) != nullptr;
+        call->was_asked |= asks || report.is_final;
         index(call);
-        store.save(call, receipt_for(call, done));
+        store.save(call, asks ? then_locate(id, receipt_for(call, done)) : receipt_for(call, done));
         if (is_latest && call->is_located()) {
             audience.answer_all(call, Failure::none, deferred);
         }

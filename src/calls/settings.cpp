@@ -20,6 +20,14 @@ Settings Settings::read(const settings::Table& table) {
     }
     s.most_calls = table.integer("max_calls", {1, 1e9}, s.most_calls);
     s.most_waiting_bids = table.integer("max_waiting_bids", {0, 1e9}, s.most_waiting_bids);
+    s.locates_on_start = table.flag("locate_on_start", true);
+
+    const settings::Table coarse = table.table("coarse_fix");
+    CoarseFixRule& rule = s.coarse_fix;
+    rule.yields_for = coarse.duration("yields_for", rule.yields_for);
+    rule.ratio = coarse.number("ratio", {1.5, 1000}, rule.ratio);
+    rule.least_radius = coarse.number("min_radius", {0, 1e6}, rule.least_radius);
+    rule.cell_radius = coarse.number("cell_radius", {0, 1e6}, rule.cell_radius);
     return s;
 }
 

@@ -42,8 +42,13 @@ public:
     void look_up_and_apply(const std::string& id, Report report, Event event, Done done, Task applied = {});
     void expire_calls();
 
-    // bids.cpp. The first needs the lock.
+    // bids.cpp. The first three need the lock.
+    Locator* locator_for(const Call& call) const;
+    /// False if no location server can locate the call. One attempt serves all who ask meanwhile.
+    bool ask(const CallPtr& call, Deferred& deferred);
     void wait(const std::string& id, Want want, Duration patience, std::function<void(const Answer&)> done);
+    /// Acknowledges a report, and only then asks: a node expects its answer before our question.
+    CallStore::Done then_locate(const std::string& id, CallStore::Done acknowledge);
     void attempt(Locator& locator, const CallPtr& call);
     void end_attempt(const std::string& id, Failure failure);
 

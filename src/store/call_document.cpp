@@ -14,7 +14,7 @@ using calls::FixPtr;
 
 /// Each names an entry of "fixes", because they are often the same fix.
 constexpr std::array<std::pair<std::string_view, FixPtr Call::*>, 3> roles{
-    {{"initial", &Call::initial}, {"latest", &Call::latest}, {"cell", &Call::cell}}};
+    {{"initial", &Call::initial}, {"latest", &Call::latest}, {"cell_fix", &Call::cell}}};
 
 Time read_time(const json::Value& value) {
     const auto time = parse_time(value.text());
@@ -30,13 +30,24 @@ json::Value write_fix(const calls::Fix& fix) {
     if (!fix.explanation.empty()) {
         out.set("explanation", fix.explanation);
     }
+    if (fix.is_final) {
+        out.set("final", true);
+    }
     return out;
+}
+
+json::Value write_node(const calls::ServingNode& node) {
+    return json::Object{{"face", node.face}, {"name", node.name}, {"realm", node.realm}, {"via", node.via}};
+}
+
+calls::ServingNode read_node(const json::Value& stored) {
+    return {stored["face"].text(), stored["name"].text(), stored["realm"].text(), stored["via"].text()};
 }
 
 FixPtr read_fix(const json::Value& stored) {
     Losses losses;
     calls::Fix fix{json::read_location(stored["location"], losses), read_time(stored["received"]),
-                   stored["explanation"].text()};
+                   stored["explanation"].text(), stored["final"].flag().value_or(false)};
     fix.location.time = fix.location.time.value_or(fix.received);
     return std::make_shared<const calls::Fix>(std::move(fix));
 }
@@ -48,6 +59,15 @@ std::string write_call(const Call& call) {
     out.set("id", call.id).set("token", call.token).set("revision", call.revision);
     out.set("started", format_time(call.started)).set("expires", format_time(call.expires));
     out.set("opened_with_fix", call.opened_with_fix).set("superseded", call.superseded);
+    if (call.was_asked) {
+        out.set("was_asked", true);
+    }
+    if (!call.serving_node.face.empty()) {
+        out.set("serving_node", write_node(call.serving_node));
+    }
+    if (!call.report_digests.empty()) {
+        out.set("report_digests", call.report_digests);
+    }
     std::vector<FixPtr> distinct;
     json::Array fixes;
     for (const auto& [name, role] : roles) {
@@ -73,7 +93,12 @@ Call read_call(std::string_view document) {
               .expires = read_time(stored["expires"]),
               .revision = static_cast<std::uint64_t>(stored["revision"].number().value_or(0)),
               .opened_with_fix = stored["opened_with_fix"].flag().value_or(false),
-              .superseded = stored["superseded"].flag().value_or(false)};
+              .superseded = stored["superseded"].flag().value_or(false),
+              .was_asked = stored["was_asked"].flag().value_or(false),
+              .serving_node = read_node(stored["serving_node"])};
+    for (const json::Value& digest : stored["report_digests"].items()) {
+        call.report_digests.push_back(digest.text());
+    }
     std::vector<FixPtr> fixes;
     for (const json::Value& fix : stored["fixes"].items()) {
         fixes.push_back(read_fix(fix));
