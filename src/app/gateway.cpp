@@ -125,12 +125,18 @@ void Gateway::start() {
 net::ListenSettings Gateway::listen_settings(std::string_view name, net::ListenSettings defaults) {
     const Table section = config_.table(name);
     net::ListenSettings settings = net::ListenSettings::read(section, std::move(defaults));
+    claim_port(name, section, "listen", settings);
+    return settings;
+}
+
+void Gateway::claim_port(std::string_view name, const Table& section, std::string_view key,
+                         net::ListenSettings& settings) {
     net::Endpoint& wanted = settings.endpoint;
     for (const auto& [other, taken] : configured_endpoints_) {
         const bool hosts_overlap =
             taken.host == wanted.host || is_wildcard(taken.host) || is_wildcard(wanted.host);
         if (!options_.any_ports && wanted.port != 0 && taken.port == wanted.port && hosts_overlap) {
-            section.fail("listen", fmt::format("{} listens on this port already", other));
+            section.fail(key, fmt::format("{} listens on this port already", other));
         }
     }
     configured_endpoints_.emplace_back(name, wanted);
@@ -138,7 +144,6 @@ net::ListenSettings Gateway::listen_settings(std::string_view name, net::ListenS
         wanted.port = data_.last_port(name);
         settings.or_any_port = true;
     }
-    return settings;
 }
 
 void Gateway::announce(std::string_view name, const net::Endpoint& bound, std::string_view scheme) {

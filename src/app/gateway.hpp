@@ -53,6 +53,9 @@ public:
 
     /// The listener settings of section `name`, with --any-ports applied.
     net::ListenSettings listen_settings(std::string_view name, net::ListenSettings defaults);
+    /// The same for a section's second listener, whose endpoint came from `key` and is announced as `name`.
+    void claim_port(std::string_view name, const settings::Table& section, std::string_view key,
+                    net::ListenSettings& settings);
     /// Binds and keeps a listener. A failure blames the section's `listen` key.
     net::Endpoint listen(std::string_view name, const net::ListenSettings& settings,
                          net::HandlerFactory factory, const std::vector<std::string>& protocols = {});
