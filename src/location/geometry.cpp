@@ -180,13 +180,15 @@ bool is_anticlockwise(const Polygon& polygon) {
 }
 
 std::vector<LatLon> sample_points(const Shape& shape) {
-    constexpr int steps = 24;
+    constexpr std::size_t enough = 100;
     const Circle bounds = enclosing_circle(shape);
-    const auto along = [&](int step) { return bounds.radius * ((2 * step + 1.0) / steps - 1); };
     std::vector<LatLon> points;
-    for (int row = 0; row < steps && bounds.radius > 0; ++row) {
-        for (int column = 0; column < steps; ++column) {
-            const LatLon point = displaced(bounds.centre, {along(column), along(row)});
+    // A thin shape covers little of a grid over its enclosing circle, and needs a finer one.
+    for (int steps = 24; steps <= 96 && points.size() < enough && bounds.radius > 0; steps *= 2) {
+        const auto along = [&](int step) { return bounds.radius * ((2 * step + 1.0) / steps - 1); };
+        points.clear();
+        for (int cell = 0; cell < steps * steps; ++cell) {
+            const LatLon point = displaced(bounds.centre, {along(cell % steps), along(cell / steps)});
             if (contains(shape, point)) {
                 points.push_back(point);
             }

@@ -66,6 +66,11 @@ bool Process::is_running() {
     return status_ < 0;
 }
 
+double Process::resident_megabytes() const {
+    const std::string status = read_file("/proc/" + std::to_string(id_) + "/status");
+    return std::stod(status.substr(status.find("VmRSS:") + 6)) * 1024 / 1e6;
+}
+
 int Process::wait(Duration limit) {
     if (!eventually([&] { return !is_running(); }, limit)) {
         throw std::runtime_error("the process did not end. It wrote:\n" + out() + err());

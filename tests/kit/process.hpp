@@ -27,6 +27,8 @@ public:
 
     int id() const { return id_; }
     bool is_running();
+    /// In millions of bytes.
+    double resident_megabytes() const;
     /// Its exit status, or 128 and the signal that ended it. Throws if it does not end.
     int wait(Duration limit = patience);
     int stop(int signal = SIGTERM);

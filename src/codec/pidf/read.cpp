@@ -67,7 +67,7 @@ void read_confidence(const Element& info, Geodetic& position, Losses& losses) {
     }
     const auto percent = parse_number(element->text);
     if (percent && *percent > 0 && *percent <= 100) {
-        position.confidence = percent;
+        position.confidence = std::min(*percent, 99.9);  // RFC 7459 clause 4 forbids 100
     } else if (element->text != "unknown") {
         losses.dropped("confidence", quote(element->text) + " is not a percentage");
     }
