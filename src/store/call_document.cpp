@@ -3,38 +3,19 @@
 #include <algorithm>
 #include <array>
 
-#include "haligate/base/error.hpp"
 #include "haligate/codec/location_json.hpp"
+#include "records/fix_document.hpp"
 
 namespace haligate::store {
 namespace {
 
 using calls::Call;
 using calls::FixPtr;
+using records::read_time;
 
 /// Each names an entry of "fixes", because they are often the same fix.
 constexpr std::array<std::pair<std::string_view, FixPtr Call::*>, 3> roles{
     {{"initial", &Call::initial}, {"latest", &Call::latest}, {"cell_fix", &Call::cell}}};
-
-Time read_time(const json::Value& value) {
-    const auto time = parse_time(value.text());
-    if (!time) {
-        throw BadInput("a time is missing");
-    }
-    return *time;
-}
-
-json::Value write_fix(const calls::Fix& fix) {
-    json::Value out;
-    out.set("received", format_time(fix.received)).set("location", json::to_json(fix.location));
-    if (!fix.explanation.empty()) {
-        out.set("explanation", fix.explanation);
-    }
-    if (fix.is_final) {
-        out.set("final", true);
-    }
-    return out;
-}
 
 json::Value write_node(const calls::ServingNode& node) {
     return json::Object{{"face", node.face}, {"name", node.name}, {"realm", node.realm}, {"via", node.via}};
@@ -42,14 +23,6 @@ json::Value write_node(const calls::ServingNode& node) {
 
 calls::ServingNode read_node(const json::Value& stored) {
     return {stored["face"].text(), stored["name"].text(), stored["realm"].text(), stored["via"].text()};
-}
-
-FixPtr read_fix(const json::Value& stored) {
-    Losses losses;
-    calls::Fix fix{json::read_location(stored["location"], losses), read_time(stored["received"]),
-                   stored["explanation"].text(), stored["final"].flag().value_or(false)};
-    fix.location.time = fix.location.time.value_or(fix.received);
-    return std::make_shared<const calls::Fix>(std::move(fix));
 }
 
 }  // namespace
@@ -75,7 +48,7 @@ std::string write_call(const Call& call) {
             const auto index = static_cast<std::size_t>(std::ranges::find(distinct, fix) - distinct.begin());
             if (index == distinct.size()) {
                 distinct.push_back(fix);
-                fixes.push_back(write_fix(*fix));
+                fixes.push_back(records::write_fix(*fix));
             }
             out.set(name, index);
         }
@@ -101,7 +74,7 @@ Call read_call(std::string_view document) {
     }
     std::vector<FixPtr> fixes;
     for (const json::Value& fix : stored["fixes"].items()) {
-        fixes.push_back(read_fix(fix));
+        fixes.push_back(records::read_fix(fix));
     }
     for (const auto& [name, role] : roles) {
         const double index = stored[name].number().value_or(-1);

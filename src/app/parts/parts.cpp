@@ -3,6 +3,8 @@
 namespace haligate::app {
 
 void add_parts(Gateway& gateway) {
+    add_records(gateway);
+
     add_neam(gateway);
     add_nead(gateway);
     add_np(gateway);

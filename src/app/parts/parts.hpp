@@ -9,6 +9,8 @@ namespace haligate::app {
 /// All of them, each after those that it uses.
 void add_parts(Gateway& gateway);
 
+void add_records(Gateway& gateway);
+
 void add_neam(Gateway& gateway);
 void add_nead(Gateway& gateway);
 void add_np(Gateway& gateway);

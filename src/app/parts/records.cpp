@@ -1,0 +1,18 @@
+#include "app/parts/parts.hpp"
+#include "records/journal.hpp"
+#include "store/sqlite_records.hpp"
+
+namespace haligate::app {
+
+void add_records(Gateway& gateway) {
+    const settings::Table section = gateway.config().table("records");
+    // Two years, as 47 CFR 9.10(k) asks.
+    const Duration retention = section.duration("keep", std::chrono::days(731));
+    if (section.flag("enabled", true)) {
+        gateway.calls().use(
+            gateway.keep(records::start_journal(store::open_sqlite_records(gateway.data_folder()), retention,
+                                                gateway.loops().first(), gateway.alarms())));
+    }
+}
+
+}  // namespace haligate::app

@@ -1,0 +1,1 @@
+haligate_module(records USES calls codec)

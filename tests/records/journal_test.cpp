@@ -1,0 +1,98 @@
+#include "records/journal.hpp"
+
+#include <gtest/gtest.h>
+
+#include "kit/process.hpp"
+#include "kit/test_calls.hpp"
+#include "records/history.hpp"
+#include "store/sqlite_records.hpp"
+
+namespace haligate::records {
+namespace {
+
+using namespace std::literals;
+using Kind = calls::Record::Kind;
+
+struct JournalTest : testing::Test, kit::TestCalls {
+    /// The journal stores what it has gathered when it goes.
+    void with_journal(const Task& action, Duration retention = 48h) {
+        const auto journal =
+            start_journal(store::open_sqlite_records(folder.path()), retention, journal_clock, alarms);
+        calls.use(*journal);
+        action();
+    }
+
+    TemporaryFolder folder;
+    Alarms alarms;
+    /// Its own, because the journal reads it from another thread.
+    kit::ManualScheduler journal_clock;
+    std::unique_ptr<Archive> archive = store::open_sqlite_records(folder.path());
+};
+
+TEST_F(JournalTest, AHistoryHoldsEachMessageThoughRepeatsAreStoredOnce) {
+    const std::string answer = "\xE4\0binary"s + std::string(2000, 'x');
+    calls::CallPtr call;
+    with_journal([&] {
+        call = open({.msisdn = "+12025550123", .esrk = "2025110100"}, R"({"civic": {"HNO": "12"}})");
+        open({.msisdn = "2025550124"});
+        for (int i = 0; i < 50; ++i) {
+            calls.record({.kind = Kind::query,
+                          .took = 3ms,
+                          .call = call,
+                          .fix = call->latest,
+                          .party = {"e2", "ALI1", "192.0.2.1"},
+                          .sent = answer});
+        }
+        clock.advance(1min);
+        calls.release(call->id, {});
+    });
+    const History history = read_history(*archive, call->id).value();
+    ASSERT_EQ(history.entries.size(), 52U);
+    EXPECT_EQ(history.entries.front().kind, Kind::opened);
+    const Entry& last_query = history.entries[50];
+    EXPECT_EQ(last_query.sent, answer);
+    EXPECT_EQ(last_query.fix->location, call->latest->location);
+    EXPECT_EQ(last_query.party.id, "ALI1");
+    EXPECT_EQ(last_query.took, 3ms);
+    EXPECT_EQ(history.call.ended, call->started + 1min);
+
+    std::size_t stored_bytes = 0;
+    archive->read_blocks(Time::min(), Time::max(), "",
+                         [&](std::string_view block) { stored_bytes += block.size(); });
+    EXPECT_LT(stored_bytes, 4 * answer.size());
+    EXPECT_EQ(archive->calls({.key = "2025550123"}).at(0).id, call->id);
+    EXPECT_EQ(archive->calls({}).size(), 2U);
+}
+
+TEST_F(JournalTest, APeriodYieldsTheCallsThatStartedInIt) {
+    with_journal([&] {
+        for (const char* number : {"2025550101", "2025550102", "2025550103"}) {
+            const calls::CallPtr call = open({.msisdn = number});
+            clock.advance(1h);
+            add_location(call, R"({"civic": {"HNO": "12"}})");
+            calls.release(call->id, {});
+        }
+    });
+    std::vector<History> found;
+    read_histories(*archive, clock.start + 1h, clock.start + 2h,
+                   [&](const History& history) { found.push_back(history); });
+    ASSERT_EQ(found.size(), 1U);
+    EXPECT_EQ(found[0].call.identities.msisdn, "2025550102");
+    EXPECT_EQ(found[0].entries.at(1).fix->location.civic.get(CivicField::HNO), "12");
+}
+
+TEST_F(JournalTest, RecordsGoOnceTheyAreOlderThanTheRetention) {
+    calls::CallPtr call;
+    with_journal([&] { call = open({.msisdn = "2025550123"}); });
+    journal_clock.advance(47h);
+    with_journal([] {});
+    EXPECT_TRUE(read_history(*archive, call->id));
+    journal_clock.advance(2h);
+    with_journal([] {});
+    EXPECT_FALSE(read_history(*archive, call->id));
+    archive->read_blocks(Time::min(), Time::max(), "",
+                         [](std::string_view) { ADD_FAILURE() << "a block is left"; });
+}
+
+}  // namespace
+}  // namespace haligate::records
