@@ -13,6 +13,7 @@
 namespace haligate::net::http2 {
 
 using Session = std::unique_ptr<nghttp2_session, void (*)(nghttp2_session*)>;
+using Callbacks = std::unique_ptr<nghttp2_session_callbacks, void (*)(nghttp2_session_callbacks*)>;
 
 inline std::string_view text(const std::uint8_t* bytes, std::size_t size) {
     return {reinterpret_cast<const char*>(bytes), size};
@@ -39,6 +40,43 @@ inline nghttp2_data_provider body_from(std::string_view& unsent) {
                 }
                 return static_cast<ssize_t>(count);
             }};
+}
+
+inline bool ends_message(const nghttp2_frame_hd& frame) {
+    return (frame.type == NGHTTP2_HEADERS || frame.type == NGHTTP2_DATA) &&
+           (frame.flags & NGHTTP2_FLAG_END_STREAM) != 0;
+}
+
+/// For a session whose user data is a `Handler`: its on_header(), on_body(), on_frame() and
+/// on_stream_close().
+template <typename Handler>
+Callbacks callbacks_of() {
+    nghttp2_session_callbacks* callbacks = nullptr;
+    nghttp2_session_callbacks_new(&callbacks);
+    nghttp2_session_callbacks_set_on_header_callback(
+        callbacks,
+        [](nghttp2_session*, const nghttp2_frame* frame, const std::uint8_t* name, size_t name_size,
+           const std::uint8_t* value, size_t value_size, std::uint8_t, void* user) {
+            return static_cast<Handler*>(user)->on_header(frame->hd.stream_id, text(name, name_size),
+                                                          text(value, value_size));
+        });
+    nghttp2_session_callbacks_set_on_data_chunk_recv_callback(
+        callbacks, [](nghttp2_session*, std::uint8_t, std::int32_t id, const std::uint8_t* bytes, size_t size,
+                      void* user) {
+            static_cast<Handler*>(user)->on_body(id, text(bytes, size));
+            return 0;
+        });
+    nghttp2_session_callbacks_set_on_frame_recv_callback(
+        callbacks, [](nghttp2_session*, const nghttp2_frame* frame, void* user) {
+            static_cast<Handler*>(user)->on_frame(frame->hd);
+            return 0;
+        });
+    nghttp2_session_callbacks_set_on_stream_close_callback(
+        callbacks, [](nghttp2_session*, std::int32_t id, std::uint32_t error, void* user) {
+            static_cast<Handler*>(user)->on_stream_close(id, error);
+            return 0;
+        });
+    return {callbacks, nghttp2_session_callbacks_del};
 }
 
 /// False if the peer has broken the protocol beyond repair.

@@ -1,5 +1,6 @@
 #include <array>
 #include <unordered_map>
+#include <utility>
 
 #include "net/http/http2.hpp"
 #include "net/http/sessions.hpp"
@@ -29,7 +30,7 @@ public:
         }
     }
 
-    bool owes_answer() const override { return owed_ > 0; }
+    bool owes_answer() const override { return owed_ > 0 || will_flush_; }
 
     void answer(std::uint64_t exchange, HttpResponse response) {
         const auto id = static_cast<std::int32_t>(exchange);
@@ -56,8 +57,14 @@ public:
         const nghttp2_data_provider body = http2::body_from(stream->unsent);
         const bool has_body = !stream->body.empty() && stream->request.method != "HEAD";
         nghttp2_submit_response(session_.get(), id, fields.data(), fields.size(), has_body ? &body : nullptr);
-        if (!receiving_) {
-            http2::flush(session_.get(), connection_);
+        // Later, so that the answers which other threads have posted meanwhile share one write.
+        if (!receiving_ && !std::exchange(will_flush_, true)) {
+            connection_.loop().post([weak = weak_from_this()] {
+                if (const auto self = weak.lock()) {
+                    self->will_flush_ = false;
+                    http2::flush(self->session_.get(), self->connection_);
+                }
+            });
         }
     }
 
@@ -72,37 +79,11 @@ private:
         std::string_view unsent;
     };
 
-    static Http2Session& self(void* user) { return *static_cast<Http2Session*>(user); }
+    friend http2::Callbacks http2::callbacks_of<Http2Session>();
 
     static http2::Session create(Http2Session* owner) {
-        nghttp2_session_callbacks* callbacks = nullptr;
-        nghttp2_session_callbacks_new(&callbacks);
-        nghttp2_session_callbacks_set_on_header_callback(
-            callbacks,
-            [](nghttp2_session*, const nghttp2_frame* frame, const std::uint8_t* name, size_t name_size,
-               const std::uint8_t* value, size_t value_size, std::uint8_t, void* user) {
-                return self(user).on_header(frame->hd.stream_id, http2::text(name, name_size),
-                                            http2::text(value, value_size));
-            });
-        nghttp2_session_callbacks_set_on_data_chunk_recv_callback(
-            callbacks, [](nghttp2_session*, std::uint8_t, std::int32_t id, const std::uint8_t* bytes,
-                          size_t size, void* user) {
-                self(user).on_body(id, http2::text(bytes, size));
-                return 0;
-            });
-        nghttp2_session_callbacks_set_on_frame_recv_callback(
-            callbacks, [](nghttp2_session*, const nghttp2_frame* frame, void* user) {
-                self(user).on_frame(frame->hd);
-                return 0;
-            });
-        nghttp2_session_callbacks_set_on_stream_close_callback(
-            callbacks, [](nghttp2_session*, std::int32_t id, std::uint32_t, void* user) {
-                self(user).on_stream_close(id);
-                return 0;
-            });
         nghttp2_session* session = nullptr;
-        nghttp2_session_server_new(&session, callbacks, owner);
-        nghttp2_session_callbacks_del(callbacks);
+        nghttp2_session_server_new(&session, http2::callbacks_of<Http2Session>().get(), owner);
         return {session, nghttp2_session_del};
     }
 
@@ -143,9 +124,7 @@ private:
         if (frame.type == NGHTTP2_PING) {
             connection_.keep_alive();
         }
-        const bool ends_request = (frame.type == NGHTTP2_HEADERS || frame.type == NGHTTP2_DATA) &&
-                                  (frame.flags & NGHTTP2_FLAG_END_STREAM) != 0;
-        Stream* stream = ends_request ? find(frame.stream_id) : nullptr;
+        Stream* stream = http2::ends_message(frame) ? find(frame.stream_id) : nullptr;
         if (stream != nullptr && stream->phase == Phase::receiving) {
             begin_handling(*stream);
             handle(*service_, stream->request, *this, connection_.loop(),
@@ -160,7 +139,7 @@ private:
         ++owed_;
     }
 
-    void on_stream_close(std::int32_t id) {
+    void on_stream_close(std::int32_t id, std::uint32_t /*error*/) {
         if (const auto stream = streams_.extract(id); stream && stream.mapped().phase == Phase::handling) {
             --owed_;
         }
@@ -172,6 +151,7 @@ private:
     http2::Session session_;
     std::size_t owed_ = 0;
     bool receiving_ = false;
+    bool will_flush_ = false;
 };
 
 }  // namespace
