@@ -109,4 +109,22 @@ bool add_fix(Call& call, Fix fix, const CoarseFixRule& rule) {
     return true;
 }
 
+bool revise_fix(Call& call, Fix fix, const CoarseFixRule& rule) {
+    const auto is_superseded = [&](const FixPtr& held) {
+        return held && held->received == fix.received && held->location.time == fix.location.time &&
+               held->location.geodetic == fix.location.geodetic;
+    };
+    if (is_superseded(call.initial)) {
+        call.initial = fix.location.has_place() ? std::make_shared<const Fix>(fix) : nullptr;
+    }
+    if (!call.is_located() || !is_superseded(call.latest)) {
+        return add_fix(call, std::move(fix), rule);
+    }
+    fix.location.pressure = call.latest->location.pressure;
+    fix.location.motion = call.latest->location.motion;
+    const bool falls_back = !fix.location.has_place() && call.initial;
+    call.latest = falls_back ? call.initial : std::make_shared<const Fix>(std::move(fix));
+    return true;
+}
+
 }  // namespace haligate::calls

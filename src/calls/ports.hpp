@@ -43,7 +43,7 @@ struct Finding {
 class AddressFinder {
 public:
     virtual ~AddressFinder() = default;
-    /// `location` holds the scan and whatever else was measured with it. Calls `done` once, whatever fails.
+    /// `location` holds the scan and all that came with it. Calls `done` whatever fails, and again to revise.
     virtual void find(const Location& location, std::function<void(Finding)> done) = 0;
 };
 

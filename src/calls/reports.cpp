@@ -133,8 +133,9 @@ void Calls::State::look_up_and_apply(const std::string& id, Report report, Event
                                (fix.location.civic.empty() || fix.location.has_cell_address());
     const Location evidence = needs_address ? fix.location : Location{};
     auto finish =
-        if_alive([id, report = std::move(report), fix = std::move(fix), event, done = std::move(done),
-                  applied = std::move(applied)](State& state, Finding finding) mutable {
+        if_alive([id, report = std::move(report), measured = std::move(fix), event, done = std::move(done),
+                  applied = std::move(applied), is_revision = false](State& state, Finding finding) mutable {
+            Fix fix = measured;
             Record entry = record_of(report, fix, finding, event);
             if (!finding.civic.empty()) {
                 if (fix.location.geodetic && fix.location.sources.empty() && !fix.location.method.empty()) {
@@ -144,10 +145,15 @@ void Calls::State::look_up_and_apply(const std::string& id, Report report, Event
                 fix.location.method = std::move(finding.method);
             }
             fix.explanation = std::move(finding.explanation);
-            state.apply(id, report, std::move(fix), std::move(entry), event, done);
+            state.apply(id, report, std::move(fix), std::move(entry), event, std::exchange(done, {}),
+                        is_revision);
             if (applied) {
-                applied();
+                std::exchange(applied, {})();
             }
+            // What a remote NEAD or an ELS adds later changes the address, and nothing else.
+            report = {.is_final = report.is_final};
+            event = Event::located;
+            is_revision = true;
         });
     if (needs_address) {
         finder->find(evidence, std::move(finish));
@@ -157,7 +163,7 @@ void Calls::State::look_up_and_apply(const std::string& id, Report report, Event
 }
 
 void Calls::State::apply(const std::string& id, const Report& report, Fix fix, Record entry, Event event,
-                         const Done& done) {
+                         const Done& done, bool is_revision) {
     fix.location.scan = {};
     if (auto& position = fix.location.geodetic; position && settings.confidence) {
         position = at_confidence(std::move(*position), *settings.confidence);
@@ -176,9 +182,12 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
         }
         const auto call = std::make_shared<Call>(*before);
         ++call->revision;
-        call->expires = std::min(fix.received + settings.lifetime, call->started + longest_call);
+        if (!is_revision) {
+            call->expires = std::min(fix.received + settings.lifetime, call->started + longest_call);
+        }
         merge(call->identities, report.identities);
-        const bool is_latest = add_fix(*call, std::move(fix), settings.coarse_fix);
+        const bool is_latest =
+            (is_revision ? revise_fix : add_fix)(*call, std::move(fix), settings.coarse_fix);
         call->opened_with_fix |= event == Event::opened && call->is_located();
         if (report.amend) {
             report.amend(*call);

@@ -65,7 +65,7 @@ public:
 
 private:
     void apply(const std::string& id, const Report& report, Fix fix, Record entry, Event event,
-               const Done& done);
+               const Done& done, bool is_revision);
     void take_keys_from_others(const Call& call);
 
     std::set<std::pair<Time, std::string>> expiries_;
