@@ -1,10 +1,52 @@
 #include "app/parts/parts.hpp"
-#include "nead/els_hosts.hpp"
+#include "nead/finder.hpp"
+#include "network/nq/nq_face.hpp"
 
 namespace haligate::app {
+namespace {
+
+void add_nq(Gateway& gateway, const network::NqFace::Sources& sources) {
+    std::vector<net::Client> clients;
+    for (const settings::Table& table : net::client_tables(gateway.config().table("nq"))) {
+        clients.push_back(net::Client::read(table));
+        if (!clients.back().needs_credential() && !gateway.is_lab()) {
+            table.fail("", "Nq needs a credential: set password or certificate");
+        }
+    }
+    auto& face =
+        gateway.make<network::NqFace>(std::move(clients), sources, gateway.loops().first(), gateway.alarms());
+    gateway.serve_http("nq", 9240, {net::handler_of(face)});
+}
+
+}  // namespace
 
 void add_nead(Gateway& gateway) {
-    gateway.make<nead::ElsHosts>(nead::ElsHosts::read(gateway.config().table("nead")));
+    const settings::Table section = gateway.config().table("nead");
+    net::EventLoop& loop = gateway.loops().first();
+    const nead::SelectionRules rules(gateway.mapping_files());
+    const auto settings = network::UpstreamSettings::read(section);
+    auto& upstream = gateway.make<network::Upstream>(settings, loop, gateway.alarms());
+
+    nead::Suspicion::Settings suspicion{.apart_metres = rules.position.apart_m};
+    suspicion.strikes = static_cast<int>(section.integer("suspicious_after", {1, 1e6}, suspicion.strikes));
+    nead::Finder::Sources sources{.local = gateway.find<nead::PointLookup>(), .remote = upstream};
+    if (sources.local != nullptr) {
+        sources.suspicion = &gateway.make<nead::Suspicion>(suspicion, *sources.local, loop);
+    }
+    if (gateway.config().has("nq")) {
+        if (sources.local == nullptr) {
+            gateway.config().fail("nq", "this gateway holds no reference points to serve");
+        }
+        add_nq(gateway, {*sources.local, upstream, *sources.suspicion});
+    }
+    if (!section.flag("local", true)) {
+        if (!upstream.has_remote_nead()) {
+            section.fail("local", "name a NEAD in [nead.remote], or no scan can give an address");
+        }
+        sources.local = nullptr;
+        sources.suspicion = nullptr;
+    }
+    gateway.calls().use(gateway.make<nead::Finder>(rules, sources, settings.timeout, loop, gateway.alarms()));
 }
 
 }  // namespace haligate::app
