@@ -18,6 +18,8 @@ struct Peer {
     bool has_certificate = false;
     /// What TLS negotiated, such as "h2".
     std::string protocol;
+    /// The address of our end.
+    std::string our_address;
 };
 
 /// A TCP connection, with or without TLS. Use it only on its own loop: from elsewhere, dispatch to loop() a

@@ -18,6 +18,8 @@ struct ListenSettings {
     /// How long a connection may go without a whole message, unless it is owed an answer.
     Duration idle_limit = std::chrono::seconds(120);
     std::size_t most_connections = 16'384;
+    /// One-to-one SCTP in place of TCP, for Diameter.
+    bool is_sctp = false;
 
     /// Reads `listen`, `tls`, `idle_timeout` and `max_connections`, starting from `defaults`.
     static ListenSettings read(const settings::Table& table, ListenSettings defaults);

@@ -36,6 +36,8 @@ struct ConnectOptions {
     /// For finding the host, connecting and the TLS handshake.
     Duration timeout = std::chrono::seconds(5);
     Duration idle_limit = std::chrono::hours(24);
+    /// One-to-one SCTP in place of TCP, for Diameter.
+    bool is_sctp = false;
 };
 
 /// Calls either `factory` or `failed`, once, later, on `loop`.

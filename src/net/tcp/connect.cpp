@@ -3,6 +3,8 @@
 #include <boost/asio/connect.hpp>
 #include <fmt/core.h>
 
+#include "haligate/base/error.hpp"
+#include "net/tcp/sctp.hpp"
 #include "net/tcp/socket.hpp"
 
 namespace haligate::net {
@@ -28,6 +30,10 @@ public:
                                         self->fail(error.message());
                                         return;
                                     }
+                                    if (self->options_.is_sctp) {
+                                        self->associate(*found.begin());
+                                        return;
+                                    }
                                     asio::async_connect(self->socket_, found,
                                                         [self](const ErrorCode& fault, const tcp::endpoint&) {
                                                             self->on_connect(fault);
@@ -36,6 +42,16 @@ public:
     }
 
 private:
+    void associate(const tcp::endpoint& remote) {
+        try {
+            socket_.assign(remote.protocol(), open_sctp(remote.protocol().family()));
+            socket_.async_connect(
+                remote, [self = shared_from_this()](const ErrorCode& fault) { self->on_connect(fault); });
+        } catch (const BadInput& error) {
+            fail(error.what());
+        }
+    }
+
     void on_connect(const ErrorCode& error) {
         if (error || !failed_) {
             fail(error.message());

@@ -32,6 +32,7 @@ public:
         socket_.set_option(tcp::socket::keep_alive(true), error);
         socket_.non_blocking(true, error);
         peer_.endpoint = to_endpoint(socket_.remote_endpoint(error));
+        peer_.our_address = to_endpoint(socket_.local_endpoint(error)).host;
         keep_alive();
         check_idle_in(setup_.tls ? setup_.handshake_limit : setup_.idle_limit);
         take_in({});

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "haligate/base/error.hpp"
+#include "net/tcp/sctp.hpp"
 #include "net/tcp/socket.hpp"
 #include "support/log.hpp"
 
@@ -49,7 +50,14 @@ private:
             tcp::resolver resolver(acceptor_.get_executor());
             const tcp::endpoint local =
                 *resolver.resolve(settings_.endpoint.host, std::to_string(port)).begin();
-            acceptor_ = tcp::acceptor(acceptor_.get_executor(), local, true);
+            if (settings_.is_sctp) {
+                acceptor_ = tcp::acceptor(acceptor_.get_executor(), local.protocol(),
+                                          open_sctp(local.protocol().family()));
+                acceptor_.bind(local);
+                acceptor_.listen();
+            } else {
+                acceptor_ = tcp::acceptor(acceptor_.get_executor(), local, true);
+            }
             acceptor_.non_blocking(true);
             return {};
         } catch (const boost::system::system_error& error) {
