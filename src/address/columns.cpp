@@ -2,22 +2,16 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "mapping/read_table.hpp"
+#include "tabular/row.hpp"
 
 namespace haligate::address {
 namespace {
 
 using Kind = ColumnNames::Meaning::Kind;
-
-std::string bare(std::string_view name) {
-    std::string letters = to_upper(name);
-    std::erase_if(letters, [](unsigned char c) { return std::isalnum(c) == 0; });
-    return letters;
-}
 
 /// What databases and GIS programs export for an empty cell.
 bool is_blank(std::string_view value) {
@@ -33,7 +27,7 @@ ColumnNames::ColumnNames(const mapping::Files& files) {
     const auto add = [&](const settings::Table& table, const std::string& key, Meaning meaning) {
         for (const std::string& name : table.texts(key)) {
             ++meaning.rank;
-            if (!meanings_.emplace(bare(name), meaning).second) {
+            if (!meanings_.emplace(tabular::column_key(name), meaning).second) {
                 table.fail(key, quote(name) + " is listed twice");
             }
         }
@@ -53,7 +47,7 @@ ColumnNames::ColumnNames(const mapping::Files& files) {
 }
 
 std::optional<ColumnNames::Meaning> ColumnNames::find(std::string_view name) const {
-    const std::string key = bare(name);
+    const std::string key = tabular::column_key(name);
     if (const auto found = meanings_.find(key); found != meanings_.end()) {
         return found->second;
     }
@@ -78,6 +72,11 @@ bool Columns::has_address() const {
         const CivicField field = column.meaning.field;
         return column.meaning.kind == Kind::line || field == RD || field == LMK || field == LMKP;
     });
+}
+
+bool Columns::splits_street() const {
+    return std::ranges::any_of(columns_,
+                               [](const Column& column) { return column.meaning.field == CivicField::STS; });
 }
 
 TypedAddress Columns::read(const Cell& cell) const {

@@ -44,6 +44,8 @@ public:
 
     /// Whether some column holds a street, a landmark or a whole address.
     bool has_address() const;
+    /// Whether there is a column for the street's type, so that RD holds only its name.
+    bool splits_street() const;
     TypedAddress read(const Cell& cell) const;
 
     /// The column to blame for an element: its own, else the one that holds the whole line or the street.
