@@ -186,12 +186,12 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
             call->expires = std::min(fix.received + settings.lifetime, call->started + longest_call);
         }
         merge(call->identities, report.identities);
-        const bool is_latest =
-            (is_revision ? revise_fix : add_fix)(*call, std::move(fix), settings.coarse_fix);
+        (is_revision ? revise_fix : add_fix)(*call, std::move(fix), settings.coarse_fix);
         call->opened_with_fix |= event == Event::opened && call->is_located();
         if (report.amend) {
             report.amend(*call);
         }
+        const bool is_latest = call->latest != before->latest;
         entry.call = call;
         entry.took = scheduler.now() - entry.time;
         if (entry.fix) {
