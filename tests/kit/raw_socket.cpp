@@ -11,15 +11,48 @@
 #include "kit/process.hpp"
 
 namespace haligate::kit {
+namespace {
 
-RawSocket::RawSocket(std::string_view address) : socket_(socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0)) {
+/// What it accepts inherits these options.
+int patient_socket() {
+    const int made = socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    const timeval limit{std::chrono::floor<std::chrono::seconds>(patience).count(), 0};
+    const int on = 1;
+    setsockopt(made, SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit);
+    setsockopt(made, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+    return made;
+}
+
+}  // namespace
+
+RawListener::RawListener() : socket_(patient_socket()) {
+    sockaddr_in bound{AF_INET, 0, {htonl(INADDR_LOOPBACK)}, {}};
+    auto* generic = reinterpret_cast<sockaddr*>(&bound);
+    socklen_t size = sizeof bound;
+    if (bind(socket_, generic, size) != 0 || listen(socket_, SOMAXCONN) != 0 ||
+        getsockname(socket_, generic, &size) != 0) {
+        close(socket_);
+        throw std::runtime_error("cannot listen on loopback");
+    }
+    address_ = "127.0.0.1:" + std::to_string(ntohs(bound.sin_port));
+}
+
+RawListener::~RawListener() {
+    close(socket_);
+}
+
+std::unique_ptr<RawSocket> RawListener::accept() const {
+    const int accepted = accept4(socket_, nullptr, nullptr, SOCK_CLOEXEC);
+    if (accepted < 0) {
+        throw std::runtime_error("nobody connected to " + address_);
+    }
+    return std::make_unique<RawSocket>(accepted);
+}
+
+RawSocket::RawSocket(std::string_view address) : socket_(patient_socket()) {
     const auto port =
         static_cast<std::uint16_t>(std::stoi(std::string(address.substr(address.rfind(':') + 1))));
     const sockaddr_in server{AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {}};
-    const timeval limit{std::chrono::floor<std::chrono::seconds>(patience).count(), 0};
-    const int on = 1;
-    setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit);
-    setsockopt(socket_, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
     if (connect(socket_, reinterpret_cast<const sockaddr*>(&server), sizeof server) != 0) {
         close(socket_);
         throw std::runtime_error("cannot connect to " + std::string(address));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
 
@@ -10,6 +11,8 @@ class RawSocket {
 public:
     /// "127.0.0.1:port", or an http URL of that.
     explicit RawSocket(std::string_view address);
+    /// Takes over a connected socket.
+    explicit RawSocket(int descriptor) : socket_(descriptor) {}
     ~RawSocket();
     RawSocket(const RawSocket&) = delete;
     RawSocket& operator=(const RawSocket&) = delete;
@@ -31,6 +34,24 @@ private:
 
     int socket_ = -1;
     std::string buffer_;
+};
+
+/// A loopback port at which a test plays the server.
+class RawListener {
+public:
+    RawListener();
+    ~RawListener();
+    RawListener(const RawListener&) = delete;
+    RawListener& operator=(const RawListener&) = delete;
+
+    /// "127.0.0.1:port"
+    const std::string& address() const { return address_; }
+    /// Throws when patience runs out.
+    std::unique_ptr<RawSocket> accept() const;
+
+private:
+    int socket_;
+    std::string address_;
 };
 
 }  // namespace haligate::kit
