@@ -1,0 +1,45 @@
+#include "net/standing_link.hpp"
+
+#include <algorithm>
+
+namespace haligate::net {
+
+StandingLink::StandingLink(Scheduler& loop, Dial dial, HandlerFactory factory, Alarms& alarms, Alarm alarm)
+    : loop_(loop),
+      dial_(std::move(dial)),
+      factory_(std::move(factory)),
+      alarms_(alarms),
+      alarm_(std::move(alarm)) {}
+
+void StandingLink::dial() {
+    dial_(factory_, [this](std::string_view cause) { on_lost(cause); });
+}
+
+void StandingLink::on_working() {
+    delay_ = first_delay;
+    alarms_.clear(alarm_.id);
+}
+
+void StandingLink::on_lost(std::string_view cause) {
+    alarm_.cause = cause;
+    alarms_.raise(alarm_);
+    redial_ = loop_.after(delay_, [this] { dial(); });
+    delay_ = std::min(delay_ * 2, longest_delay);
+}
+
+StandingLink::Dial dial_to(EventLoop& loop, ConnectOptions options) {
+    return [&loop, options = std::move(options)](HandlerFactory factory,
+                                                 std::function<void(std::string_view)> failed) {
+        connect(loop, options, std::move(factory), std::move(failed));
+    };
+}
+
+ConnectOptions read_connect_options(const settings::Table& table, std::uint16_t default_port) {
+    ConnectOptions options{.endpoint = read_endpoint(table, "address", default_port)};
+    if (table.has("tls")) {
+        options.tls = TlsContext::client(TlsSettings::read(table.table("tls"), false));
+    }
+    return options;
+}
+
+}  // namespace haligate::net
