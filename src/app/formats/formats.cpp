@@ -25,7 +25,8 @@ constexpr std::array<Format, 7> formats{{{"json", write_json_message},
                                          {"pidf", write_pidf_message},
                                          {"held", write_held_message}}};
 
-constexpr std::array readers{read_json_message, read_mlp_message, read_pidf_message, read_e2_message};
+constexpr std::array readers{read_json_message, read_mlp_message, read_pidf_message, read_aml_message,
+                             read_e2_message};
 
 /// As a gateway with the default settings would hold it.
 void prepare_for_psap(Location& location, Losses& losses) {
@@ -75,7 +76,7 @@ Message read_message(std::string_view bytes, const Conversion& conversion) {
             return std::move(*message);
         }
     }
-    throw BadInput("the input is not a location in JSON, PIDF-LO, HELD, MLP or E2");
+    throw BadInput("the input is not a location in JSON, PIDF-LO, HELD, MLP, E2 or AML");
 }
 
 std::string write_message(Message message, std::string_view format, const Conversion& conversion) {

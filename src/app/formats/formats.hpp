@@ -39,6 +39,7 @@ struct Conversion {
 std::optional<Message> read_json_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_pidf_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_mlp_message(const Input& input, const Conversion& conversion);
+std::optional<Message> read_aml_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_e2_message(const Input& input, const Conversion& conversion);
 
 std::string write_json_message(const Message& message, const Conversion& conversion);

@@ -11,6 +11,7 @@ void add_parts(Gateway& gateway) {
     add_portal(gateway);
 
     add_intake(gateway);
+    add_aml(gateway);
 
     add_e2(gateway);
     add_mlp(gateway);

@@ -1,0 +1,84 @@
+#include <set>
+
+#include "app/parts/parts.hpp"
+#include "net/http/fetch.hpp"
+#include "network/aml/forwarder.hpp"
+#include "network/aml/http_face.hpp"
+#include "network/aml/smsc_link.hpp"
+#include "store/sqlite_calls.hpp"
+#include "support/workers.hpp"
+
+namespace haligate::app {
+namespace {
+
+using network::AmlDestination;
+using network::AmlForwarder;
+using network::AmlHttpFace;
+using network::AmlReceiver;
+
+AmlReceiver::Listener add_forwarder(Gateway& gateway, const settings::Table& section) {
+    std::vector<AmlDestination> destinations = AmlDestination::read_all(section);
+    if (destinations.empty()) {
+        return {};
+    }
+    auto post = [workers = std::make_shared<Workers>(2, AmlForwarder::most_pending)](
+                    const AmlDestination& to, net::HttpRequest request, AmlForwarder::Posted posted) {
+        (void)workers->submit([=] {
+            try {
+                posted(net::fetch(to.url.origin() + to.url.target, request, {std::chrono::seconds(5), to.tls})
+                           .status,
+                       "");
+            } catch (const net::Unreachable& error) {
+                posted(0, error.what());
+            }
+        });
+    };
+    auto& forwarder = gateway.make<AmlForwarder>(std::move(destinations), std::move(post),
+                                                 gateway.loops().first(), gateway.alarms());
+    return [&forwarder](const aml::Message& message) { forwarder.offer(message); };
+}
+
+void add_listener(Gateway& gateway, const settings::Table& section, AmlReceiver& receiver) {
+    std::vector<AmlHttpFace::Client> clients;
+    for (const settings::Table& table : net::client_tables(section)) {
+        clients.push_back(AmlHttpFace::Client::read(table));
+    }
+    const auto& face = gateway.make<AmlHttpFace>(receiver, std::move(clients));
+    gateway.serve_http("aml", 9310, {net::handler_of(face), AmlHttpFace::longest_body});
+}
+
+void add_smsc_links(Gateway& gateway, const settings::Table& section, AmlReceiver& receiver) {
+    net::EventLoop& loop = gateway.loops().first();
+    std::set<std::string> ids;
+    for (const settings::Table& table : section.tables("smsc")) {
+        const network::SmscSettings settings = network::SmscSettings::read(table);
+        if (!ids.insert(settings.id).second) {
+            table.fail("id", "an earlier SMSC has this id");
+        }
+        auto& link = gateway.make<network::SmscLink>(settings, receiver, loop,
+                                                     net::dial_to(loop, settings.connect), gateway.alarms());
+        gateway.on_start([&loop, &link] { loop.post([&link] { link.start(); }); });
+    }
+}
+
+}  // namespace
+
+void add_aml(Gateway& gateway) {
+    if (!gateway.config().has("aml")) {
+        return;
+    }
+    const settings::Table section = gateway.config().table("aml");
+    auto& waiting = gateway.keep<calls::CallStore>(
+        store::open_sqlite_calls(gateway.data_folder() + "/aml.db", gateway.alarms()));
+    gateway.on_stop([&waiting] { waiting.flush(); });
+    auto& receiver =
+        gateway.make<AmlReceiver>(network::AmlSettings::read(section), gateway.calls(),
+                                  gateway.loops().first(), waiting, add_forwarder(gateway, section));
+    // With SMPP alone there is nothing to listen for.
+    if (section.has("listen") || !section.has("smsc")) {
+        add_listener(gateway, section, receiver);
+    }
+    add_smsc_links(gateway, section, receiver);
+}
+
+}  // namespace haligate::app
