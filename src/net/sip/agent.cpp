@@ -1,0 +1,208 @@
+#include <algorithm>
+#include <system_error>
+#include <utility>
+
+#include <fmt/core.h>
+#include <openssl/err.h>
+#include <sofia-sip/su_log.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "haligate/base/text.hpp"
+#include "net/sip/stack.hpp"
+
+namespace haligate::net::sip {
+namespace {
+
+/// All that a datagram can hold.
+constexpr usize_t longest_message = 65'535;
+
+void start_library() {
+    su_init();
+    // Its log would block on standard error, and quote callers' numbers and location URIs.
+    su_log_redirect(su_log_default, [](void*, const char*, va_list) {}, nullptr);
+    su_log_set_level(su_log_default, 0);
+}
+
+Header allowed_methods(const Stack& stack) {
+    std::vector<std::string> methods{"OPTIONS"};
+    for (const auto& [method, handler] : stack.handlers) {
+        methods.push_back(method == "INVITE" ? "INVITE, ACK, CANCEL" : method);
+    }
+    return {"Allow", join(methods, ", ")};
+}
+
+void route(const Stack& stack, const TransactionPtr& transaction, const sip_t& sip) {
+    const std::string& method = transaction->request().method;
+    if (method == "CANCEL" || method == "NOTIFY" || sip.sip_to->a_tag != nullptr) {
+        transaction->respond(refusal(481, "There is no such dialog or transaction."));
+    } else if (const auto handler = stack.handlers.find(method); handler != stack.handlers.end()) {
+        handler->second(transaction);
+    } else if (method == "OPTIONS") {
+        Response response{{stack.capabilities}};
+        response.headers.push_back(allowed_methods(stack));
+        transaction->respond(std::move(response));
+    } else {
+        transaction->respond({{{allowed_methods(stack)}}, 405});
+    }
+}
+
+}  // namespace
+
+Stack::Stack() : wakeup_(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
+    [[maybe_unused]] static const bool started = (start_library(), true);
+    root = su_root_create(nullptr);
+    // The URL -1 asks for no transport yet. A PIDF-LO document is over the 1,300 bytes at which RFC 3261
+    // clause 18.1.1 turns to TCP, but a peer that chose UDP may let that attempt hang, so it stays on UDP.
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    agent = nta_agent_create(root, reinterpret_cast<url_string_t*>(-1), nullptr, nullptr, NTATAG_UA(1),
+                             NTATAG_MAXSIZE(longest_message), NTATAG_UDP_MTU(longest_message),
+                             NTATAG_CLIENT_RPORT(1), TAG_END());
+    if (agent == nullptr || wakeup_ < 0) {
+        throw std::system_error(errno, std::generic_category(), "cannot make a SIP agent");
+    }
+    su_wait_t wait{};
+    su_wait_create(&wait, wakeup_, SU_WAIT_IN);
+    const auto reset = [](su_root_magic_t*, su_wait_t*, void* stack) {
+        eventfd_t count = 0;
+        return eventfd_read(static_cast<Stack*>(stack)->wakeup_, &count);
+    };
+    registration_ = su_root_register(root, &wait, reset, this, 0);
+}
+
+Stack::~Stack() {
+    ::close(wakeup_);
+}
+
+void Stack::close() {
+    std::vector<Task> abandoned;
+    {
+        const std::scoped_lock lock(mutex_);
+        closed_ = true;
+        abandoned.swap(posted_);
+    }
+    abandoned.clear();
+    handlers.clear();
+    pending.clear();
+    nta_agent_destroy(std::exchange(agent, nullptr));
+    su_root_deregister(root, registration_);
+    su_root_destroy(root);
+}
+
+void Stack::post(Task task) {
+    const std::scoped_lock lock(mutex_);
+    if (!closed_) {
+        posted_.push_back(std::move(task));
+    }
+    if (posted_.size() == 1) {
+        wake();
+    }
+}
+
+void Stack::wake() const {
+    eventfd_write(wakeup_, 1);
+}
+
+void Stack::run_posted() {
+    std::vector<Task> tasks;
+    {
+        const std::scoped_lock lock(mutex_);
+        tasks.swap(posted_);
+    }
+    std::ranges::for_each(tasks, run_guarded);
+}
+
+std::string Stack::contact(Transport transport, std::string_view uri) {
+    const std::string authority = port(transport == Transport::tls).advertised.text();
+    if (transport == Transport::tls && starts_ignoring_case(uri, "sips:")) {
+        return fmt::format("<sips:haligate@{}>", authority);
+    }
+    return fmt::format("<sip:haligate@{};transport={}>", authority, name_of(transport));
+}
+
+void Stack::show(bool is_sent, msg_t* message) const {
+    const MessageRef held(message, msg_destroy);
+    if (trace && held) {
+        const char* text = msg_as_string(msg_home(message), message, nullptr, 0, nullptr);
+        trace(is_sent, text != nullptr ? text : "");
+    }
+}
+
+Agent::Agent() : stack_(std::make_shared<Stack>()) {
+    const auto receive = [](void* self, nta_leg_t*, nta_incoming_t* incoming, const sip_t* sip) {
+        if (sip->sip_request->rq_method == sip_method_ack) {
+            nta_incoming_destroy(incoming);
+        } else {
+            const auto& stack = static_cast<Agent*>(self)->stack_;
+            run_guarded([&] { route(*stack, make_transaction(stack, incoming), *sip); });
+        }
+        return 0;
+    };
+    nta_leg_tcreate(stack_->agent, receive, this, NTATAG_NO_DIALOG(1), TAG_END());
+}
+
+Agent::~Agent() {
+    stop();
+    stack_->close();
+}
+
+void Agent::advertise(bool is_secure, Endpoint endpoint) {
+    stack_->port(is_secure).advertised = std::move(endpoint);
+}
+
+void Agent::handle(const std::string& method, Handler handler, const std::vector<Header>& capabilities) {
+    stack_->handlers[method] = std::move(handler);
+    stack_->capabilities.insert(stack_->capabilities.end(), capabilities.begin(), capabilities.end());
+}
+
+void Agent::trace(Trace trace) {
+    stack_->trace = std::move(trace);
+}
+
+void Agent::start() {
+    stack_->owner = std::thread::id();
+    su_root_release(stack_->root);
+    stack_->thread = std::thread([this] { run(); });
+}
+
+void Agent::stop() {
+    if (stack_->thread.joinable()) {
+        stack_->stopping = true;
+        stack_->wake();
+        stack_->thread.join();
+        su_root_obtain(stack_->root);
+        stack_->owner = std::this_thread::get_id();
+    }
+}
+
+// Our timers are run from here, because sofia-sip's follow the time of day, which may be stepped.
+void Agent::run() {
+    su_root_obtain(stack_->root);
+    stack_->owner = std::this_thread::get_id();
+    watch_connections();
+    while (!stack_->stopping) {
+        stack_->run_posted();
+        const std::optional<Duration> next = run_due_timers();
+        const Duration wait =
+            std::clamp(next.value_or(Duration::max()) - uptime(), Duration(0), Duration(1000));
+        su_root_step(stack_->root, static_cast<su_duration_t>(wait.count()));
+        ERR_clear_error();  // OpenSSL would blame what sofia-sip leaves here on the next connection
+    }
+    stack_->owner = std::thread::id();
+    su_root_release(stack_->root);
+}
+
+void Agent::post(Task task) {
+    stack_->post(std::move(task));
+}
+
+bool Agent::is_current() const {
+    return stack_->is_current();
+}
+
+// Even on its own thread: one of sofia-sip's timers may call a handler just before the step begins to wait.
+void Agent::timers_changed() {
+    stack_->wake();
+}
+
+}  // namespace haligate::net::sip

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "net/listen_settings.hpp"
+#include "net/sip/transaction.hpp"
+#include "support/scheduler.hpp"
+
+namespace haligate::net::sip {
+
+struct Stack;
+
+/// Whom a dialog that we begin is with.
+struct Destination {
+    std::string uri;
+    /// Our own URI.
+    std::string from;
+    /// Where the first request goes. A name is looked up in the DNS alone, never in /etc/hosts.
+    Endpoint next_hop;
+    Transport transport = Transport::udp;
+};
+
+/// A SIP user agent with a thread of its own, on which it runs its handlers, tasks and timers. It answers
+/// OPTIONS itself, and 405 to a method that has no handler. Make, start, stop and destroy it on one thread.
+class Agent final : public Scheduler {
+public:
+    /// Shown each message, less repeats and those that the agent's lower layers send or absorb.
+    using Trace = std::function<void(bool is_sent, std::string text)>;
+
+    Agent();
+    ~Agent() override;
+
+    // Set these up before start().
+
+    /// Binds UDP and TCP on one port or, if the settings have `tls`, TLS. Each may be done once.
+    /// `public_host` is how peers reach it. Returns what was bound, and throws BadInput if it cannot be.
+    Endpoint listen(const ListenSettings& settings, const std::string& public_host);
+    /// For a client, instead: binds a free port, and trusts only a server whose certificate bears this name.
+    void use_tls_towards(const std::string& server_name, const TlsSettings& tls, const std::string& own_host);
+    /// Names another port than the bound one in our Contact, as behind a NAT.
+    void advertise(bool is_secure, Endpoint endpoint);
+    /// Takes the requests of one method that belong to no dialog. `capabilities` join the answer to OPTIONS.
+    void handle(const std::string& method, Handler handler, const std::vector<Header>& capabilities = {});
+    void trace(Trace trace);
+
+    void start();
+    /// Waits for the thread. After that, the caller may use transactions and dialogs in its place.
+    void stop();
+
+    /// Only on the agent's thread. Nothing is sent before Dialog::send(), and `handler` takes the peer's
+    /// requests from then on. Throws BadInput if a URI is unusable.
+    std::shared_ptr<Dialog> begin_dialog(const Destination& destination, Handler handler);
+
+    void post(Task task) override;
+    bool is_current() const override;
+
+private:
+    void timers_changed() override;
+    void run();
+    void watch_connections();
+
+    std::shared_ptr<Stack> stack_;
+    Timer connection_watch_;
+};
+
+}  // namespace haligate::net::sip

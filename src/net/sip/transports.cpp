@@ -1,0 +1,236 @@
+#include <algorithm>
+#include <system_error>
+
+#include <fmt/core.h>
+#include <openssl/err.h>
+#include <openssl/ssl.h>
+#include <sofia-sip/msg_addr.h>
+#include <sofia-sip/su_strlst.h>
+
+#include "base/files.hpp"
+#include "haligate/base/error.hpp"
+#include "haligate/base/text.hpp"
+#include "net/sip/stack.hpp"
+#include "support/log.hpp"
+
+namespace haligate::net::sip {
+namespace {
+
+Endpoint to_endpoint(const su_sockaddr_t& address) {
+    std::array<char, INET6_ADDRSTRLEN> host{};
+    const void* octets = &address.su_sin.sin_addr;
+    if (address.su_family == AF_INET6) {
+        octets = &address.su_sin6.sin6_addr;
+    }
+    inet_ntop(address.su_family, octets, host.data(), host.size());
+    return {host.data(), ntohs(address.su_port)};
+}
+
+// sofia-sip's own TLS takes only fixed file names, sends no certificate chain, allows ciphers without forward
+// secrecy, and cannot make a client's certificate optional. It does not give out its OpenSSL context either,
+// but OpenSSL reports each new one, so that context is caught and made like those of our other listeners.
+
+thread_local SSL_CTX* newest_context = nullptr;
+
+void notice_new_contexts() {
+    const auto notice = [](void* made, void*, CRYPTO_EX_DATA*, int, long, void*) {
+        newest_context = static_cast<SSL_CTX*>(made);
+    };
+    [[maybe_unused]] static const int index = SSL_CTX_get_ex_new_index(0, nullptr, notice, nullptr, nullptr);
+    newest_context = nullptr;
+}
+
+void log_failed_handshake(const SSL* session, int where, int /*result*/) {
+    if ((where & SSL_CB_EXIT) == 0 || ERR_peek_error() == 0) {
+        return;
+    }
+    su_sockaddr_t address{};
+    socklen_t size = sizeof address;
+    getpeername(SSL_get_fd(session), &address.su_sa, &size);
+    const long verdict = SSL_get_verify_result(session);
+    const char* cause = verdict == X509_V_OK ? ERR_reason_error_string(ERR_peek_error())
+                                             : X509_verify_cert_error_string(verdict);
+    log::warning("no TLS session",
+                 {{"peer", to_endpoint(address).text()}, {"cause", cause != nullptr ? cause : ""}});
+    ERR_clear_error();
+}
+
+void make_like(SSL_CTX* model, SSL_CTX* context) {
+    if (X509* certificate = SSL_CTX_get0_certificate(model)) {
+        STACK_OF(X509)* chain = nullptr;
+        SSL_CTX_get0_chain_certs(model, &chain);
+        SSL_CTX_use_cert_and_key(context, certificate, SSL_CTX_get0_privatekey(model), chain, 1);
+    }
+    std::vector<std::string> ciphers;
+    const STACK_OF(SSL_CIPHER)* allowed = SSL_CTX_get_ciphers(model);
+    ciphers.reserve(static_cast<std::size_t>(sk_SSL_CIPHER_num(allowed)));
+    for (int i = 0; i < sk_SSL_CIPHER_num(allowed); ++i) {
+        ciphers.emplace_back(SSL_CIPHER_get_name(sk_SSL_CIPHER_value(allowed, i)));
+    }
+    SSL_CTX_set_cipher_list(context, join(ciphers, ":").c_str());
+    SSL_CTX_set_min_proto_version(context, SSL_CTX_get_min_proto_version(model));
+    SSL_CTX_set_options(context, SSL_CTX_get_options(model));
+    SSL_CTX_set1_cert_store(context, SSL_CTX_get_cert_store(model));
+    SSL_CTX_set_verify(context, SSL_CTX_get_verify_mode(model), nullptr);
+    SSL_CTX_set_verify_depth(context, SSL_CTX_get_verify_depth(model));
+    SSL_CTX_set_info_callback(context, log_failed_handshake);
+    ERR_clear_error();
+}
+
+std::string in_uri(const std::string& host) {
+    return host.find(':') == std::string::npos ? host : '[' + host + ']';
+}
+
+/// For 0.0.0.0 or ::, sofia-sip would bind each address that exists now, miss any that comes later, and send
+/// from the wrong one. Spelt another way, they reach the system.
+std::string address_to_bind(const std::string& host) {
+    if (host == "0.0.0.0") {
+        return "0.0";
+    }
+    return in_uri(host == "::" ? "0::0" : host);
+}
+
+/// `tls_tags` is null for UDP and TCP.
+Endpoint bind_port(Stack& stack, const ListenSettings& settings, const std::string& public_host,
+                   const tagi_t* tls_tags) {
+    const bool is_secure = tls_tags != nullptr;
+    const auto idle =
+        static_cast<unsigned>(std::min<Duration>(settings.idle_limit, std::chrono::days(7)).count());
+    const auto try_port = [&](std::uint16_t port) {
+        const std::string uri =
+            fmt::format("{}:{}:{};maddr={}", is_secure ? "sips" : "sip", in_uri(public_host),
+                        port == 0 ? "*" : std::to_string(port), address_to_bind(settings.endpoint.host));
+        return nta_agent_add_tport(stack.agent, URL_STRING_MAKE(uri.c_str()),
+                                   TPTAG_IDENT(ident_of(is_secure)), TPTAG_IDLE(idle), TPTAG_TIMEOUT(idle),
+                                   TPTAG_QUEUESIZE(1000), TPTAG_UDP_RMEM(4 << 20), TPTAG_PONG2PING(1),
+                                   TPTAG_STUN_SERVER(0), TPTAG_SDWN_ERROR(1), TAG_NEXT(tls_tags)) == 0;
+    };
+    if (!try_port(settings.endpoint.port) && !(settings.or_any_port && try_port(0))) {
+        throw BadInput(
+            fmt::format("cannot listen on {}: {}", settings.endpoint.text(),
+                        errno == ENOENT ? "there is no such host" : std::generic_category().message(errno)));
+    }
+    const tport_t* bound = tport_primaries(nta_agent_tports(stack.agent));
+    while (transport_of(bound) != (is_secure ? Transport::tls : Transport::udp)) {
+        bound = tport_next(bound);
+    }
+    const auto port = static_cast<std::uint16_t>(parse_integer(tport_name(bound)->tpn_port).value_or(0));
+    stack.port(is_secure) = {port, {public_host, port}, settings.most_connections};
+    return {settings.endpoint.host, port};
+}
+
+/// `policy` says how sofia-sip checks a server that we connect to. It leaves the context in newest_context.
+Endpoint bind_tls(Stack& stack, const ListenSettings& settings, const std::string& public_host,
+                  const TlsContext& model, tport_tls_verify_policy policy) {
+    const TemporaryFolder folder;
+    folder.write("agent.pem", "");  // or it would look for one in the working folder
+    const std::array<tagi_t, 3> tags{
+        {{TPTAG_CERTIFICATE(folder.path().c_str())}, {TPTAG_TLS_VERIFY_POLICY(policy)}, {TAG_END()}}};
+    notice_new_contexts();
+    Endpoint bound = bind_port(stack, settings, public_host, tags.data());
+    if (newest_context == nullptr) {
+        throw BadInput("this build of sofia-sip does not use our OpenSSL, so its TLS cannot be set up");
+    }
+    make_like(model.native(), newest_context);
+    return bound;
+}
+
+/// The connection that one of our listeners accepted with this descriptor, if any.
+tport_t* accepted_connection(const Stack& stack, int descriptor) {
+    su_sockaddr_t address{};
+    socklen_t size = sizeof address;
+    if (getsockname(descriptor, &address.su_sa, &size) != 0) {
+        return nullptr;
+    }
+    const auto* port = std::ranges::find(stack.ports, ntohs(address.su_port), &Port::number);
+    if (port == stack.ports.end() || getpeername(descriptor, &address.su_sa, &size) != 0) {
+        return nullptr;
+    }
+    const Endpoint peer = to_endpoint(address);
+    const std::string peer_port = std::to_string(peer.port);
+    const tp_name_t name{port == stack.ports.begin() ? "tcp" : "tls",
+                         peer.host.c_str(),
+                         peer.host.c_str(),
+                         peer_port.c_str(),
+                         nullptr,
+                         nullptr};
+    tport_t* found = tport_by_name(nta_agent_tports(stack.agent), &name);
+    return tport_is_secondary(found) != 0 ? found : nullptr;
+}
+
+bool has_connections(const Stack& stack) {
+    const tport_t* listener = tport_primaries(nta_agent_tports(stack.agent));
+    while (listener != nullptr && tport_secondary(listener) == nullptr) {
+        listener = tport_next(listener);
+    }
+    return listener != nullptr;
+}
+
+}  // namespace
+
+Endpoint Agent::listen(const ListenSettings& settings, const std::string& public_host) {
+    if (!settings.tls) {
+        return bind_port(*stack_, settings, public_host, nullptr);
+    }
+    return bind_tls(*stack_, settings, public_host, *TlsContext::server(*settings.tls),
+                    TPTLS_VERIFY_SUBJECTS_OUT);
+}
+
+void Agent::use_tls_towards(const std::string& server_name, const TlsSettings& tls,
+                            const std::string& own_host) {
+    // OpenSSL checks the name, because sofia-sip cannot match an IP address.
+    bind_tls(*stack_, {.endpoint = {own_host}}, own_host, *TlsContext::client(tls), TPTLS_VERIFY_OUT);
+    X509_VERIFY_PARAM* checks = SSL_CTX_get0_param(newest_context);
+    if (X509_VERIFY_PARAM_set1_ip_asc(checks, server_name.c_str()) != 1) {
+        X509_VERIFY_PARAM_set1_host(checks, server_name.c_str(), server_name.size());
+    }
+}
+
+// sofia-sip neither counts nor lists its connections, and starts the idle limit only at a peer's first
+// message. So they are found among the process's descriptors, a few at a time.
+void Agent::watch_connections() {
+    constexpr int batch = 200;
+    const std::filesystem::directory_iterator end;
+    auto& next = stack_->descriptors;
+    std::error_code ignored;
+    if (next == end && has_connections(*stack_)) {
+        next = std::filesystem::directory_iterator("/proc/self/fd", ignored);
+        stack_->ports[0].connections = stack_->ports[1].connections = 0;
+    }
+    for (int i = 0; i < batch && next != end; ++i, next.increment(ignored)) {
+        const auto descriptor =
+            static_cast<int>(parse_integer(next->path().filename().native()).value_or(-1));
+        if (tport_t* connection = accepted_connection(*stack_, descriptor)) {
+            Port& port = stack_->port(transport_of(connection) == Transport::tls);
+            if (++port.connections > port.most_connections) {
+                log::warning("closed a connection beyond max_connections",
+                             {{"listener", port.advertised.text()}});
+                tport_shutdown(connection, SHUT_RDWR);
+            } else {
+                tport_unref(tport_ref(connection));  // which starts its idle limit, unless it is in use
+            }
+        }
+    }
+    connection_watch_ = after(Duration(next == end ? 1000 : 10), [this] { watch_connections(); });
+}
+
+Transport transport_of(const tport_t* transport) {
+    if (tport_has_tls(transport) != 0) {
+        return Transport::tls;
+    }
+    return tport_is_reliable(transport) != 0 ? Transport::tcp : Transport::udp;
+}
+
+Peer sender_of(msg_t* message, tport_t* transport) {
+    Peer peer{.endpoint = to_endpoint(*msg_addr(message)),
+              .has_certificate = tport_is_verified(transport) != 0};
+    if (peer.has_certificate) {
+        const su_strlst_t* names = tport_delivered_from_subjects(transport, message);
+        for (usize_t i = 0; i < su_strlst_len(names); ++i) {
+            peer.certificate_names.emplace_back(su_strlst_item(names, i));
+        }
+    }
+    return peer;
+}
+
+}  // namespace haligate::net::sip
