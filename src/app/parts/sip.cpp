@@ -1,7 +1,73 @@
 #include "app/parts/parts.hpp"
+#include "haligate/base/error.hpp"
+#include "net/sip/agent.hpp"
+#include "psap/presence/presence_face.hpp"
 
 namespace haligate::app {
+namespace {
 
-void add_sip(Gateway& /*gateway*/) {}
+/// Binds and announces the listener of one key.
+net::Endpoint listen(Gateway& gateway, net::sip::Agent& agent, std::string_view key,
+                     const net::ListenSettings& settings) {
+    const std::string host = gateway.public_endpoint("sip", {settings.endpoint.host, 5060}).host;
+    net::Endpoint bound;
+    try {
+        bound = agent.listen(settings, host);
+    } catch (const BadInput& error) {
+        gateway.config().table("sip").fail(key, error.what());
+    }
+    if (key == "listen") {
+        gateway.announce("sip", bound);
+    }
+    if (settings.tls) {
+        gateway.announce("sips", bound);
+    }
+    return bound;
+}
+
+/// As on any face, `tls` secures `listen`, unless `tls_listen` gives TLS a port of its own.
+net::sip::Agent& make_agent(Gateway& gateway, const settings::Table& section) {
+    auto& agent = gateway.make<net::sip::Agent>();
+    const bool has_two_ports = section.has("tls_listen");
+    if (has_two_ports && !section.has("tls")) {
+        section.fail("tls_listen", "set tls too, with a certificate and its key");
+    }
+    const std::uint16_t usual_port = section.has("tls") && !has_two_ports ? 5061 : 5060;
+    net::ListenSettings settings = gateway.listen_settings("sip", {.endpoint = {.port = usual_port}});
+    if (has_two_ports) {
+        net::ListenSettings plain = settings;
+        plain.tls.reset();
+        listen(gateway, agent, "listen", plain);
+        settings.endpoint = net::read_endpoint(section, "tls_listen", 5061);
+        gateway.claim_port("sips", section, "tls_listen", settings);
+    }
+    // Location URIs name TLS wherever there is any, because they are secrets.
+    const net::Endpoint named = gateway.public_endpoint(
+        "sip", listen(gateway, agent, has_two_ports ? "tls_listen" : "listen", settings));
+    agent.advertise(settings.tls.has_value(), named);
+    gateway.uris().sip_authority = named.text();
+    gateway.uris().sip_is_secure = settings.tls.has_value();
+    return agent;
+}
+
+}  // namespace
+
+void add_sip(Gateway& gateway) {
+    if (!gateway.config().has("sip")) {
+        return;
+    }
+    const settings::Table section = gateway.config().table("sip");
+    net::sip::Agent& agent = make_agent(gateway, section);
+    auto& face = gateway.make<psap::PresenceFace>(psap::PresenceSettings::read(section), gateway.calls(),
+                                                  gateway.methods(), agent);
+    agent.handle(
+        "SUBSCRIBE", [&face](const net::sip::TransactionPtr& transaction) { face.subscribe(*transaction); },
+        psap::PresenceFace::capabilities());
+    gateway.on_start([&agent] { agent.start(); });
+    gateway.on_stop([&agent, &face] {
+        agent.stop();
+        face.interrupt_all();
+    });
+}
 
 }  // namespace haligate::app

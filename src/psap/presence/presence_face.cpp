@@ -1,0 +1,231 @@
+#include "psap/presence/presence_face.hpp"
+
+#include <algorithm>
+
+#include "haligate/base/error.hpp"
+#include "haligate/base/text.hpp"
+#include "support/log.hpp"
+
+namespace haligate::psap {
+namespace {
+
+using net::sip::refusal;
+using net::sip::Request;
+using net::sip::Response;
+using net::sip::Transaction;
+using std::chrono::seconds;
+
+const net::sip::Header allow_events{"Allow-Events", "presence"};
+const net::sip::Header accept_filters{"Accept", filter::media_type};
+
+template <typename Action>
+void or_refuse(Transaction& transaction, Action action) {
+    try {
+        action();
+    } catch (const Response& refused) {
+        transaction.respond(refused);
+    }
+}
+
+bool accepts_pidf(const Request& request) {
+    const std::vector<std::string_view> ranges = request.headers_named("Accept");
+    return ranges.empty() || std::ranges::any_of(ranges, [](std::string_view range) {
+               const std::string type = to_lower(net::sip::main_value(range));
+               return type == pidf::media_type || type == "application/*" || type == "*/*";
+           });
+}
+
+/// Throws unless it is a SUBSCRIBE that we can serve, whichever call it names.
+void check_headers(const Request& request) {
+    if (const auto required = request.header("Require")) {
+        throw refusal(420, "No extension is supported.", {{"Unsupported", std::string(*required)}});
+    }
+    if (!equals_ignoring_case(net::sip::main_value(request.header("Event").value_or("")), "presence")) {
+        throw refusal(489, "Subscribe with Event: presence.", {allow_events});
+    }
+    if (!accepts_pidf(request)) {
+        throw refusal(406, "Locations are sent as application/pidf+xml.",
+                      {{"Accept", std::string(pidf::media_type)}});
+    }
+}
+
+std::string event_id_of(const Request& request) {
+    return std::string(net::sip::parameter(*request.header("Event"), "id").value_or(""));
+}
+
+Response granted(const presence::Terms& terms) {
+    return {{{{"Expires", std::to_string(terms.duration.count())}, allow_events}}};
+}
+
+}  // namespace
+
+PresenceSettings PresenceSettings::read(const settings::Table& table) {
+    PresenceSettings s;
+    for (const settings::Table& client : net::client_tables(table)) {
+        s.clients.push_back({net::Client::read(client, false), client.flag("by_identity", false)});
+        if (s.clients.back().rule.needs_credential() && !table.table("tls").has("ca")) {
+            client.fail("certificate", "set tls.ca too, to say which certificates are trusted");
+        }
+    }
+    s.min_expires = table.duration("min_expires", s.min_expires);
+    s.max_expires = table.duration("max_expires", s.max_expires);
+    if (s.max_expires < std::max<Duration>(s.min_expires, seconds(1))) {
+        table.fail("max_expires", "expected at least a second, and at least min_expires");
+    }
+    s.most_subscriptions = table.integer("max_subscriptions", {1, 1e7}, s.most_subscriptions);
+    s.most_for_one_call = table.integer("max_subscriptions_per_call", {1, 1e7}, s.most_for_one_call);
+    return s;
+}
+
+PresenceFace::PresenceFace(PresenceSettings settings, calls::Calls& calls, const mapping::Methods& methods,
+                           Scheduler& scheduler)
+    : settings_(std::move(settings)), calls_(calls), methods_(methods), scheduler_(scheduler) {}
+
+std::vector<net::sip::Header> PresenceFace::capabilities() {
+    return {allow_events, accept_filters};
+}
+
+void PresenceFace::subscribe(Transaction& transaction) {
+    or_refuse(transaction, [&] { begin(transaction); });
+}
+
+void PresenceFace::interrupt_all() {
+    for (const auto& [call_id, subscriptions] : by_call_) {
+        for (const auto& [number, subscription] : subscriptions) {
+            subscription->interrupt();
+        }
+    }
+}
+
+void PresenceFace::begin(Transaction& transaction) {
+    const Request& request = transaction.request();
+    const bool by_identity = admit(transaction.peer());
+    check_headers(request);
+    if (request.header("Contact").value_or("*") == "*") {
+        throw refusal(400, "A SUBSCRIBE needs a Contact, to say where NOTIFYs go.");
+    }
+    presence::Terms terms = read_terms(request, {});
+    const calls::CallPtr call = find_call(request.uri, by_identity);
+    check_room(call->id, terms.duration == seconds(0));
+
+    const std::uint64_t number = ++last_number_;
+    auto dialog = transaction.accept(granted(terms), [this, id = call->id, number](const auto& later) {
+        or_refuse(*later, [&] { renew(id, number, *later); });
+    });
+    const auto subscription = std::make_shared<presence::Subscription>(
+        presence::Subscription::Setup{scheduler_, methods_, std::move(dialog), event_id_of(request),
+                                      [this, id = call->id, number] { forget(id, number); }},
+        call);
+    by_call_[call->id].emplace(number, subscription);
+    ++count_;
+    log::debug("subscription begun", {{"call", call->id}, {"peer", transaction.peer().endpoint.text()}});
+    subscription->begin(calls_, std::move(terms));
+}
+
+void PresenceFace::renew(const std::string& call_id, std::uint64_t number, Transaction& transaction) {
+    const Request& request = transaction.request();
+    admit(transaction.peer());
+    if (request.method != "SUBSCRIBE") {
+        transaction.respond({{{{"Allow", "OPTIONS, SUBSCRIBE"}}}, request.method == "OPTIONS" ? 200 : 405});
+        return;
+    }
+    check_headers(request);
+    presence::Subscription& subscription = *by_call_.at(call_id).at(number);
+    if (!subscription.is_active() || event_id_of(request) != subscription.event_id()) {
+        throw refusal(481, "This dialog holds no such subscription.");
+    }
+    presence::Terms terms = read_terms(request, subscription.filters());
+    transaction.respond(granted(terms));
+    subscription.renew(std::move(terms));
+}
+
+bool PresenceFace::admit(const net::Peer& peer) const {
+    bool is_known = false;
+    for (const PresenceSettings::Client& client : settings_.clients) {
+        if (client.rule.admits(peer)) {
+            if (client.by_identity) {
+                return true;
+            }
+            is_known = true;
+        }
+    }
+    if (!is_known) {
+        log::warning("refused an unknown SIP client", {{"peer", peer.endpoint.text()}});
+        throw refusal(403, "No client is known by this address and certificate.");
+    }
+    return false;
+}
+
+calls::CallPtr PresenceFace::find_call(const std::string& uri, bool by_identity) const {
+    calls::CallPtr call = calls_.find_by_token(net::sip::user_of(uri));
+    const std::optional<std::string> number = !call && by_identity ? parse_phone_number(uri) : std::nullopt;
+    if (number) {
+        call = calls_.find({.msisdn = *number});
+    }
+    if (number && !call) {
+        call = calls_.find({.esrk = *number});
+    }
+    if (!call) {
+        throw refusal(404, "No live call has this URI.");
+    }
+    return call;
+}
+
+void PresenceFace::check_room(const std::string& call_id, bool is_fetch) const {
+    // A fetch is over at once, so even a call with its fill of subscribers can be asked about.
+    const auto found = by_call_.find(call_id);
+    const bool call_is_full =
+        !is_fetch && found != by_call_.end() && found->second.size() >= settings_.most_for_one_call;
+    if (call_is_full || count_ >= settings_.most_subscriptions) {
+        log::warning(call_is_full ? "refused a subscription beyond max_subscriptions_per_call"
+                                  : "refused a subscription beyond max_subscriptions",
+                     {{"call", call_id}});
+        // A 503 would make a proxy shun the whole gateway (RFC 3261 clause 21.5.4), which one call must not.
+        throw refusal(call_is_full ? 480 : 503, "There are too many subscriptions.", {{"Retry-After", "5"}});
+    }
+}
+
+presence::Terms PresenceFace::read_terms(const Request& request, presence::Filters filters) const {
+    presence::Terms terms{.filters = std::move(filters)};
+    const seconds shortest = std::chrono::ceil<seconds>(settings_.min_expires);
+    const seconds longest = std::chrono::ceil<seconds>(settings_.max_expires);
+    const std::optional<std::string_view> expires = request.header("Expires");
+    if (expires && !is_digits(*expires)) {
+        throw refusal(400, "Expires must be a number of seconds.");
+    }
+    // RFC 3856 clause 6.4 gives the default.
+    const seconds asked = expires ? seconds(parse_integer(*expires).value_or(longest.count()))
+                                  : std::max(seconds(3600), shortest);
+    if (asked > seconds(0) && asked < shortest) {
+        throw refusal(423, "Subscribe for longer.", {{"Min-Expires", std::to_string(shortest.count())}});
+    }
+    terms.duration = std::min(asked, longest);
+    try {
+        terms.rates = presence::Rates::read(*request.header("Event"));
+    } catch (const BadInput& error) {
+        throw refusal(400, error.what());
+    }
+    if (trim(request.body).empty()) {
+        return terms;
+    }
+    if (request.media_type() != filter::media_type) {
+        throw refusal(415, "The body of a SUBSCRIBE must be a filter.", {accept_filters});
+    }
+    try {
+        terms.filters.apply(filter::read(request.body));
+    } catch (const BadInput& error) {
+        throw refusal(488, error.what());
+    }
+    return terms;
+}
+
+void PresenceFace::forget(const std::string& call_id, std::uint64_t number) {
+    log::debug("subscription ended", {{"call", call_id}});
+    const auto found = by_call_.find(call_id);
+    count_ -= found->second.erase(number);
+    if (found->second.empty()) {
+        by_call_.erase(found);
+    }
+}
+
+}  // namespace haligate::psap
