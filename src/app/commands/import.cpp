@@ -157,8 +157,10 @@ int run_import(const ImportKind& kind, const Arguments& arguments) {
     const settings::Table config = read_config_option(arguments);
     tabular::Reader reader = tabular::Reader::open(path, kind.knows_column);
     const bool is_dry_run = arguments.has("--dry-run");
-    const ImportContext context{arguments, config, data_folder_option(arguments, config), is_dry_run,
-                                reader.columns()};
+    const std::string mappings = config.path("mappings");
+    const ImportContext context{
+        arguments,  config,           data_folder_option(arguments, config),
+        is_dry_run, reader.columns(), mappings.empty() ? mapping::Files() : mapping::Files(mappings)};
     const std::unique_ptr<Importer> importer = kind.open(context);
     Refusals refusals(reader.columns(), arguments.text("--refused"));
     const std::size_t rows = Import(reader, *importer, refusals, kind.batch_rows).run();

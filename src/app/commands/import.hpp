@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "app/command.hpp"
+#include "haligate/mapping/files.hpp"
 #include "settings/table.hpp"
 #include "tabular/reader.hpp"
 
@@ -41,6 +42,8 @@ struct ImportContext {
     std::string data_folder;
     bool is_dry_run = false;
     const tabular::Columns& columns;
+    /// With any that the configuration's `mappings` replaces.
+    mapping::Files mapping_files;
 };
 
 struct ImportKind {

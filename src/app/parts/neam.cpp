@@ -1,7 +1,16 @@
+#include "address/columns.hpp"
+#include "app/open_neam.hpp"
 #include "app/parts/parts.hpp"
 
 namespace haligate::app {
 
-void add_neam(Gateway& /*gateway*/) {}
+/// Keeps a nead::PointLookup, nead::Neam, nead::Accounts and address::ColumnNames for later parts.
+void add_neam(Gateway& gateway) {
+    const store::NeadStores stores = open_nead_stores(gateway.data_folder());
+    gateway.keep(stores.lookup);
+    gateway.keep(open_neam(stores, gateway.config(), gateway.data_folder(), gateway.mapping_files()));
+    gateway.make<nead::Accounts>(stores.accounts, gateway.config().table("neam"));
+    gateway.make<address::ColumnNames>(gateway.mapping_files());
+}
 
 }  // namespace haligate::app

@@ -1,0 +1,316 @@
+#include "nead/neam/neam.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include <fmt/core.h>
+
+#include "haligate/base/text.hpp"
+#include "support/crypto.hpp"
+
+namespace haligate::nead {
+namespace {
+
+using Status = Result::Status;
+using Action = Record::Action;
+
+constexpr std::size_t longest_element = 250;
+constexpr std::size_t most_elements = 60;
+constexpr std::size_t longest_line = 1000;
+
+Stamp stamp_of(const User& user) {
+    return {user.name, std::chrono::time_point_cast<Duration>(std::chrono::system_clock::now())};
+}
+
+bool exists(const std::optional<Record>& latest) {
+    return latest && latest->action != Action::deleted;
+}
+
+Result no_such_record() {
+    return {Status::missing, "Record Does Not Exist: check the identity, or add it first"};
+}
+
+Result another_owners() {
+    return {Status::unauthorized, "another owner is responsible for this reference point"};
+}
+
+/// Part of a digest, so that ten million points do not each keep the building's name.
+std::int64_t building_number(std::string_view building) {
+    std::uint64_t number = 0;
+    for (const char octet : sha256(building).substr(0, 8)) {
+        number = number << 8U | static_cast<unsigned char>(octet);
+    }
+    return static_cast<std::int64_t>(number >> 1U | 1U);
+}
+
+std::optional<Result> check_sizes(const address::TypedAddress& address) {
+    for (const auto& [field, value] : address.fields.elements()) {
+        if (value.size() > longest_element) {
+            return Result::invalid(std::string(name_of(field)), fmt::format("{} is longer than {} characters",
+                                                                            name_of(field), longest_element));
+        }
+    }
+    if (address.line.size() > longest_line || address.fields.elements().size() > most_elements) {
+        return Result::invalid("RD", "this is too long to be an address");
+    }
+    return std::nullopt;
+}
+
+/// The codes of Table 7.8 decide how much of an address a call may claim, so a mistyped one is refused.
+/// Other place types, such as "office", are words of the IANA registry and stay as they are.
+std::optional<Result> check_place_type(CivicAddress& civic) {
+    static constexpr auto codes =
+        std::to_array<std::string_view>({"RSS", "RMS", "MTS", "MTM", "CMS", "CMM", "MUS", "MUM"});
+    const std::string code = to_upper(civic.get(CivicField::PLC));
+    if (std::ranges::count(codes, code) > 0) {
+        civic.set(CivicField::PLC, code);
+    } else if (code.size() == 3 && code != "BAR" && code != "BUS") {
+        return Result::invalid("PLC", fmt::format("{} is not a place type; the codes are {}", quote(code),
+                                                  join({codes.begin(), codes.end()}, ", ")));
+    }
+    return std::nullopt;
+}
+
+/// Table 7.7 writes a zone as "Zone=NW", where a spreadsheet's Zone column has just "NW".
+void label_zone(CivicAddress& civic) {
+    const std::string zone = to_upper(civic.get(CivicField::LOC));
+    if (zone == "NW" || zone == "NE" || zone == "SW" || zone == "SE") {
+        civic.set(CivicField::LOC, "Zone=" + zone);
+    }
+}
+
+/// Who may change a point is settled before whether its new address is right.
+Result judge(const Draft& draft, const std::optional<Record>& latest, Neam::Mode mode) {
+    const Record& record = draft.record;
+    if (!exists(latest)) {
+        return mode == Neam::Mode::modify ? no_such_record() : draft.refusal.value_or(Result{Status::added});
+    }
+    if (mode == Neam::Mode::add) {
+        return {Status::exists, "Record Already Exists"};
+    }
+    if (latest->owner != record.owner) {
+        return another_owners();
+    }
+    const bool is_same = latest->submitted == record.submitted && latest->civic == record.civic &&
+                         latest->geocode == record.geocode && latest->building == record.building;
+    return draft.refusal.value_or(Result{is_same ? Status::unchanged : Status::modified});
+}
+
+void require_owners(const User& user, const std::vector<Draft>& drafts) {
+    for (const Draft& draft : drafts) {
+        user.require_owner(draft.record.owner);
+    }
+}
+
+void put_again(PointChanges& changes, const std::optional<Record>& latest, Action action,
+               const Stamp& stamp) {
+    Record record = *latest;
+    record.action = action;
+    record.stamp = stamp;
+    record.suspicion.clear();
+    changes.put(record, latest);
+}
+
+}  // namespace
+
+Result Result::invalid(std::string field, std::string message) {
+    return {Status::invalid, std::move(message), {std::move(field)}};
+}
+
+std::string_view identity_name(Radio radio) {
+    return radio == Radio::wifi ? "MAC" : "BT-PDA";
+}
+
+std::string format_identity(Mac mac, Radio radio) {
+    std::string text = format_mac(mac);
+    std::ranges::replace(text, '-', radio == Radio::wifi ? '-' : ':');
+    return text;
+}
+
+std::string padded_cma(std::string_view cma) {
+    return is_digits(cma) ? fmt::format("{:0>{}}", cma, cma.size() > 3 ? 5 : 3) : std::string(cma);
+}
+
+Neam::Neam(std::shared_ptr<PointStore> store, std::shared_ptr<address::Validator> validator,
+           ElsHosts els_hosts)
+    : store_(std::move(store)), validator_(std::move(validator)), els_hosts_(std::move(els_hosts)) {}
+
+Draft Neam::check(std::string_view owner, Submission submission) const {
+    constexpr Mac broadcast{0xFFFF'FFFF'FFFF};
+    Draft draft{{.owner = owner_name(owner), .submitted = std::move(submission)}};
+    Submission& submitted = draft.record.submitted;
+    if (submitted.mac == Mac() || submitted.mac == broadcast) {
+        draft.refusal = Result::invalid(std::string(identity_name(submitted.radio)),
+                                        format_mac(submitted.mac) + " names no one device");
+    } else if (!submitted.els_uri.empty() || (submitted.address.empty() && !submitted.cma.empty())) {
+        draft.refusal = check_els(submitted);
+    } else {
+        submitted.cma.clear();
+        draft.refusal = check_address(draft.record);
+    }
+    return draft;
+}
+
+std::optional<Result> Neam::check_els(Submission& submission) const {
+    if (!submission.address.empty()) {
+        return Result::invalid("URI", "a reference point has an address or a URI, never both");
+    }
+    if (submission.els_uri.empty() || submission.els_uri.size() > longest_line) {
+        return Result::invalid("URI", fmt::format("a URI of 1 to {} characters is needed", longest_line));
+    }
+    if (std::optional<std::string> cause = els_hosts_.refusal(submission.els_uri)) {
+        return Result::invalid("URI", std::move(*cause));
+    }
+    if (!is_digits(submission.cma) || submission.cma.size() > 5) {
+        return Result::invalid(
+            "CMA", quote(submission.cma) + " is not a CMA of three digits or a FIPS county code of five");
+    }
+    submission.cma = padded_cma(submission.cma);
+    return std::nullopt;
+}
+
+std::optional<Result> Neam::check_address(Record& record) const {
+    const address::TypedAddress& typed = record.submitted.address;
+    if (typed.empty()) {
+        return Result::invalid("RD", "a reference point needs an address, or a URI and a CMA");
+    }
+    if (std::optional<Result> refusal = check_sizes(typed)) {
+        return refusal;
+    }
+    address::Validation validation = validator_->validate(typed);
+    if (validation.outcome == address::Validation::Outcome::unavailable) {
+        return Result{Status::unavailable, std::move(validation.reason)};
+    }
+    if (!validation.is_valid()) {
+        Result result{Status::invalid, std::move(validation.reason), {}, std::move(validation.alternatives)};
+        for (const CivicField field : validation.invalid_fields) {
+            result.fields.emplace_back(name_of(field));
+        }
+        return result;
+    }
+    label_zone(validation.civic);
+    // Copied, because a copy has no spare capacity and an import holds many.
+    record.civic = validation.civic;
+    record.geocode = validation.geocode;
+    record.building = building_number(validation.building);
+    return typed.fields.has(CivicField::PLC) ? check_place_type(record.civic) : std::nullopt;
+}
+
+std::vector<Result> Neam::store(const User& user, std::vector<Draft> drafts, Mode mode) {
+    require_owners(user, drafts);
+    if (drafts.empty()) {
+        return {};
+    }
+    // In key order, a large batch touches each page of the store once.
+    std::vector<std::pair<Mac, std::size_t>> order;
+    order.reserve(drafts.size());
+    for (const Draft& draft : drafts) {
+        order.emplace_back(draft.record.submitted.mac, order.size());
+    }
+    std::ranges::sort(order);
+
+    std::vector<Result> results(drafts.size());
+    const std::unique_ptr<PointChanges> changes = store_->begin();
+    const Stamp stamp = stamp_of(user);
+    for (const auto& [mac, index] : order) {
+        const std::optional<Record> latest = changes->latest(mac);
+        results[index] = judge(drafts[index], latest, mode);
+        const Status status = results[index].status;
+        if (status == Status::added || status == Status::modified) {
+            Record& record = drafts[index].record;
+            record.action = status == Status::added ? Action::added : Action::modified;
+            record.stamp = stamp;
+            // Only a move to another building answers the doubt about where the point is.
+            record.suspicion = latest && latest->building == record.building ? latest->suspicion : "";
+            changes->put(record, latest);
+        }
+    }
+    changes->commit();
+    return results;
+}
+
+std::vector<Result> Neam::preview(const User& user, const std::vector<Draft>& drafts, Mode mode) const {
+    require_owners(user, drafts);
+    std::vector<Result> results;
+    results.reserve(drafts.size());
+    for (const Draft& draft : drafts) {
+        std::vector<Record> versions = store_->history(draft.record.submitted.mac, 1);
+        results.push_back(
+            judge(draft, versions.empty() ? std::nullopt : std::optional(std::move(versions[0])), mode));
+    }
+    return results;
+}
+
+std::vector<Result> Neam::remove(const User& user, std::string_view owner, const std::vector<Mac>& macs) {
+    const std::string name = owner_name(owner);
+    user.require_owner(name);
+    std::vector<Result> results;
+    const std::unique_ptr<PointChanges> changes = store_->begin();
+    const Stamp stamp = stamp_of(user);
+    for (const Mac mac : macs) {
+        const std::optional<Record> latest = changes->latest(mac);
+        if (!exists(latest)) {
+            results.push_back(no_such_record());
+        } else if (latest->owner != name) {
+            results.push_back(another_owners());
+        } else {
+            put_again(*changes, latest, Action::deleted, stamp);
+            results.push_back({Status::deleted});
+        }
+    }
+    changes->commit();
+    return results;
+}
+
+std::size_t Neam::remove_all(const User& user, std::string_view owner) {
+    Search rest{.range = {owner_name(owner)}, .most = 10'000};
+    std::size_t count = 0;
+    for (std::optional<std::int64_t> after = 0; after;) {
+        rest.range.after = *after;
+        const Page page = search(user, rest);
+        std::vector<Mac> macs;
+        macs.reserve(page.records.size());
+        for (const Record& record : page.records) {
+            macs.push_back(record.submitted.mac);
+        }
+        count += std::ranges::count_if(remove(user, owner, macs), &Result::is_ok);
+        after = page.next;
+    }
+    return count;
+}
+
+std::optional<Record> Neam::find(const User& user, Mac mac) const {
+    std::vector<Record> versions = store_->history(mac, 1);
+    if (versions.empty() || versions.front().action == Action::deleted) {
+        return std::nullopt;
+    }
+    if (!user.acts_for(versions.front().owner)) {
+        throw Forbidden(another_owners().message);
+    }
+    return std::move(versions.front());
+}
+
+std::vector<Record> Neam::history(const User& user, Mac mac) const {
+    std::vector<Record> versions = store_->history(mac, 1000);
+    std::erase_if(versions, [&](const Record& record) { return !user.acts_for(record.owner); });
+    return versions;
+}
+
+std::vector<Suspect> Neam::review_queue(const User& user, std::size_t skip, std::size_t most) const {
+    user.require_administrator();
+    return store_->suspects(skip, most);
+}
+
+bool Neam::clear_suspicion(const User& user, Mac mac) {
+    user.require_administrator();
+    const std::unique_ptr<PointChanges> changes = store_->begin();
+    const std::optional<Record> latest = changes->latest(mac);
+    if (!latest || latest->suspicion.empty()) {
+        return false;
+    }
+    put_again(*changes, latest, Action::cleared, stamp_of(user));
+    changes->commit();
+    return true;
+}
+
+}  // namespace haligate::nead

@@ -1,0 +1,212 @@
+#include "nead/neam/upload.hpp"
+
+#include <algorithm>
+
+#include "haligate/base/text.hpp"
+
+namespace haligate::nead {
+namespace {
+
+using Names = std::initializer_list<std::string_view>;
+
+const Names mac_names{"mac", "macaddress", "bssid", "wifimac", "apmac", "macaddr"};
+const Names bt_pda_names{"btpda", "bt", "btaddress", "btmac", "bdaddr", "bluetooth", "bluetoothaddress"};
+const Names uri_names{"uri", "elsuri"};
+const Names cma_names{"cma"};
+const Names owner_names{"owner"};
+
+constexpr std::string_view default_owner = "DEFAULT";
+constexpr unsigned checksum_bits = 16;
+
+Mac read_mac(const tabular::Row& row, std::size_t column) {
+    const std::string& text = row.cells[column];
+    const std::optional<Mac> mac = parse_mac(text);
+    // A spreadsheet takes 0001234567E5 for 123456700000, which is another good MAC. It takes 001122334455
+    // and 1122334455E0 both for 1122334455, so lost zeros cannot be put back either.
+    const bool is_suspect = mac ? text.ends_with("00") && std::ranges::count(row.numeric_columns, column) > 0
+                                : tabular::parse_decimal(text).has_value();
+    if (is_suspect) {
+        throw tabular::BadCell(column,
+                               quote(text) +
+                                   " looks like an identity that a spreadsheet has turned into a number: "
+                                   "format the column as text, or write it with colons");
+    }
+    if (!mac) {
+        throw tabular::BadCell(column,
+                               quote(text) + " is not twelve hexadecimal digits, such as A0-12-34-56-78-90");
+    }
+    return *mac;
+}
+
+std::uint64_t checksum_of(const Record& record) {
+    std::string text = record.owner + record.submitted.els_uri + record.submitted.cma;
+    for (const auto& [field, value] : record.civic.elements()) {
+        text.append(1, static_cast<char>(field)).append(value);
+    }
+    return std::hash<std::string>()(text) % (1U << checksum_bits);
+}
+
+template <typename Visit>
+void for_each_field(Visit visit) {
+    for (int field = 0; field <= static_cast<int>(CivicField::HNC); ++field) {
+        visit(static_cast<CivicField>(field));
+    }
+}
+
+}  // namespace
+
+bool is_point_column(const address::ColumnNames& names, std::string_view key) {
+    const auto lists_key = [&](Names list) { return std::ranges::count(list, key) > 0; };
+    return std::ranges::any_of(
+               std::initializer_list{mac_names, bt_pda_names, uri_names, cma_names, owner_names},
+               lists_key) ||
+           names.find(key).has_value();
+}
+
+Upload::Upload(Neam& neam, const address::ColumnNames& names, const tabular::Columns& columns,
+               Options options)
+    : neam_(neam),
+      options_(std::move(options)),
+      address_(names, columns.names),
+      mac_(columns.find(mac_names)),
+      bt_pda_(columns.find(bt_pda_names)),
+      uri_(columns.find(uri_names)),
+      cma_(columns.find(cma_names)),
+      owner_(options_.owner.empty() ? columns.find(owner_names) : std::nullopt) {
+    if (!mac_ && !bt_pda_) {
+        throw BadInput("the file has no MAC or BT-PDA column; its header is " +
+                       quote(join(columns.names, ",")));
+    }
+    if (!address_.has_address() && !uri_) {
+        throw BadInput("the file has no column for a street, a whole address or a URI; its header is " +
+                       quote(join(columns.names, ",")));
+    }
+    options_.owner = owner_name(options_.owner.empty() ? default_owner : options_.owner);
+}
+
+Submission Upload::read(const tabular::Row& row) const {
+    const bool is_wifi = !row.cell(mac_).empty();
+    if (is_wifi == !row.cell(bt_pda_).empty()) {
+        throw tabular::BadCell(mac_ ? mac_ : bt_pda_, is_wifi ? "give a MAC or a BT-PDA, not both in one row"
+                                                              : "the row has no MAC or BT-PDA");
+    }
+    const address::TypedAddress typed = address_.read([&](std::size_t column) { return row.cell(column); });
+    return {read_mac(row, is_wifi ? *mac_ : *bt_pda_), is_wifi ? Radio::wifi : Radio::bluetooth, typed,
+            std::string(row.cell(uri_)), std::string(row.cell(cma_))};
+}
+
+std::string Upload::read_owner(const tabular::Row& row) const {
+    std::string owner = row.cell(owner_).empty() ? options_.owner : owner_name(row.cell(owner_));
+    options_.user.require_owner(owner);
+    return owner;
+}
+
+void Upload::take(const tabular::Row& row) {
+    RowResult& outcome = results_.emplace_back(RowResult{row.number});
+    try {
+        if (!row.fault.empty()) {
+            throw BadInput(row.fault);
+        }
+        Draft draft = neam_.check(read_owner(row), read(row));
+        if (draft.refusal) {
+            outcome.result = std::move(*draft.refusal);
+            outcome.column = column_of(outcome.result);
+        } else {
+            drafts_.push_back(std::move(draft));
+            places_.push_back(results_.size() - 1);
+        }
+    } catch (const tabular::BadCell& error) {
+        outcome = {row.number, error.column(), {Result::Status::invalid, error.what()}};
+    } catch (const BadInput& error) {
+        outcome.result = {Result::Status::invalid, error.what()};
+    } catch (const Forbidden& error) {
+        outcome = {row.number, owner_, {Result::Status::unauthorized, error.what()}};
+    }
+}
+
+/// A point has one address (ATIS-0700028 6.2.1), so its first row stands, and one that disagrees is refused.
+void Upload::settle_repeats() {
+    std::vector<std::pair<Mac, std::size_t>> order;
+    order.reserve(drafts_.size());
+    for (const Draft& draft : drafts_) {
+        order.emplace_back(draft.record.submitted.mac, order.size());
+    }
+    std::ranges::sort(order);
+    const std::ptrdiff_t earlier = std::ssize(seen_);
+    for (const auto& [mac, index] : order) {
+        const std::uint64_t key = mac.bits << checksum_bits;
+        const std::uint64_t entry = key | checksum_of(drafts_[index].record);
+        auto first = std::lower_bound(seen_.begin(), seen_.begin() + earlier, key);
+        const auto is_same_point = [&](std::uint64_t other) {
+            return other >> checksum_bits == key >> checksum_bits;
+        };
+        if (first == seen_.end() || !is_same_point(*first)) {
+            first = seen_.empty() ? seen_.end() : seen_.end() - 1;
+        }
+        if (first == seen_.end() || !is_same_point(*first)) {
+            seen_.push_back(entry);
+        } else if (*first == entry) {
+            drafts_[index].refusal = {Result::Status::unchanged};
+        } else {
+            drafts_[index].refusal =
+                Result::invalid(std::string(identity_name(drafts_[index].record.submitted.radio)),
+                                format_mac(mac) + " is in an earlier row too, with another location");
+        }
+    }
+    std::inplace_merge(seen_.begin(), seen_.begin() + earlier, seen_.end());
+
+    std::size_t kept = 0;
+    for (std::size_t i = 0; i < drafts_.size(); ++i) {
+        if (drafts_[i].refusal) {
+            RowResult& outcome = results_[places_[i]];
+            outcome.result = std::move(*drafts_[i].refusal);
+            outcome.column = column_of(outcome.result);
+        } else {
+            places_[kept++] = places_[i];
+        }
+    }
+    std::erase_if(drafts_, [](const Draft& draft) { return draft.refusal.has_value(); });
+}
+
+std::vector<RowResult> Upload::commit() {
+    settle_repeats();
+    constexpr Neam::Mode mode = Neam::Mode::add_or_modify;
+    std::vector<Result> stored = options_.is_dry_run ? neam_.preview(options_.user, drafts_, mode)
+                                                     : neam_.store(options_.user, std::move(drafts_), mode);
+    for (std::size_t i = 0; i < stored.size(); ++i) {
+        results_[places_[i]].result = std::move(stored[i]);
+    }
+    drafts_.clear();
+    places_.clear();
+    return std::exchange(results_, {});
+}
+
+std::optional<std::size_t> Upload::column_of(const Result& result) const {
+    const std::string_view name = result.fields.empty() ? std::string_view() : result.fields.front();
+    if (const std::optional<CivicField> field = civic_field(name)) {
+        return address_.column_of(*field);
+    }
+    for (const auto& [own, column] :
+         {std::pair{"MAC", mac_}, {"BT-PDA", bt_pda_}, {"URI", uri_}, {"CMA", cma_}}) {
+        if (name == own) {
+            return column;
+        }
+    }
+    return std::nullopt;
+}
+
+std::vector<std::string> export_header() {
+    std::vector<std::string> cells{"Owner", "MAC", "BT-PDA", "URI", "CMA"};
+    for_each_field([&](CivicField field) { cells.emplace_back(name_of(field)); });
+    return cells;
+}
+
+std::vector<std::string> export_row(const Record& record) {
+    const Submission& submitted = record.submitted;
+    std::vector<std::string> cells{record.owner, "", "", submitted.els_uri, submitted.cma};
+    cells[submitted.radio == Radio::wifi ? 1 : 2] = format_identity(submitted.mac, submitted.radio);
+    for_each_field([&](CivicField field) { cells.push_back(join(record.civic.all(field), " ")); });
+    return cells;
+}
+
+}  // namespace haligate::nead
