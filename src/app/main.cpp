@@ -19,6 +19,6 @@ int main(int argc, char** argv) {
         {.name = "haligate",
          .help = "An emergency-location gateway between mobile networks and PSAPs",
          .subcommands = {serve_command(), demo_command(), check_command(), convert_command(), query, import,
-                         decode_command(), users_command(), owners_command()}},
+                         decode_command(), testbed_command(), users_command(), owners_command()}},
         argc, argv);
 }

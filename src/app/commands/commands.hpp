@@ -10,6 +10,7 @@ Command check_command();
 Command demo_command();
 Command convert_command();
 Command decode_command();
+Command testbed_command();
 
 Command query_e2_command();
 Command query_mlp_command();
