@@ -1,0 +1,146 @@
+#include "network/namf/namf_face.hpp"
+
+#include <algorithm>
+
+#include "haligate/base/error.hpp"
+#include "haligate/base/text.hpp"
+#include "haligate/codec/namf.hpp"
+#include "net/http/fetch.hpp"
+#include "net/listen_settings.hpp"
+#include "support/log.hpp"
+
+namespace haligate::network {
+namespace {
+
+using calls::ServingNode;
+using Verdict = CoreCalls::Verdict;
+
+net::HttpResponse problem(int status, std::string_view cause, std::string_view detail) {
+    return {status, std::string(namf::problem_media_type), namf::write_problem(status, cause, detail).body};
+}
+
+net::HttpResponse acknowledgement(Verdict verdict) {
+    switch (verdict) {
+        case Verdict::accepted:
+            break;
+        case Verdict::no_call:
+            return problem(403, "UNSPECIFIED", "Only emergency calls are served.");
+        case Verdict::congested:
+            return problem(503, "NF_CONGESTION", "The gateway holds as many calls as it may.");
+        case Verdict::not_stored:
+            return problem(500, "INSUFFICIENT_RESOURCES", "The report is in use, but could not be stored.");
+    }
+    return {.status = 204};
+}
+
+}  // namespace
+
+NamfSettings NamfSettings::read(const settings::Table& table) {
+    NamfSettings s{CoreSettings::read(table)};
+    for (const settings::Table& client : net::client_tables(table)) {
+        AmfSettings& amf =
+            s.amfs.emplace_back(AmfSettings{net::Client::read(client), client.text("instance", "")});
+        if (client.has("url")) {
+            amf.url = net::read_url(client, "url");
+        }
+        if (client.has("tls")) {
+            if (!amf.url || !amf.url->is_secure) {
+                client.fail("tls", "this is for an https url");
+            }
+            amf.tls = net::TlsSettings::read(client.table("tls"), false);
+        }
+    }
+    return s;
+}
+
+NamfFace::NamfFace(NamfSettings settings, calls::Calls& calls, net::EventLoop& loop)
+    : core_(settings.core, calls, loop) {
+    for (AmfSettings& amf : settings.amfs) {
+        const net::HttpClient::Options options{
+            .version = net::HttpClient::Version::http2, .tls = amf.tls, .most_requests = 65'536};
+        auto http = amf.url ? std::make_unique<net::HttpClient>(loop, options) : nullptr;
+        amfs_.push_back({std::move(amf), std::move(http)});
+    }
+}
+
+void NamfFace::handle(const net::HttpRequest& request, const net::Respond& respond) const {
+    const auto amf =
+        std::ranges::find_if(amfs_, [&](const Amf& one) { return one.settings.client.admits(request); });
+    if (amf == amfs_.end()) {
+        respond(net::unauthorised(request));
+        return;
+    }
+    if (request.method != "POST") {
+        respond(net::HttpResponse::method_not_allowed("POST"));
+        return;
+    }
+    const ServingNode sender{namf_face, amf->settings.client.id};
+    Envelope envelope{{namf_face, sender.name, request.peer->endpoint.text()}, request.body};
+    try {
+        lcs::Report report = namf::read_notification(json::parse(request.body), envelope.losses);
+        ServingNode serving = serving_after(report, sender);
+        core_.take(std::move(report), sender, std::move(serving), std::move(envelope),
+                   [respond](Verdict verdict) { respond(acknowledgement(verdict)); });
+    } catch (const BadInput& error) {
+        log::warning("refused an unreadable location notification",
+                     {{"peer", request.peer->endpoint.text()}});
+        respond(problem(400, "INVALID_MSG_FORMAT", error.what()));
+    }
+}
+
+ServingNode NamfFace::serving_after(const lcs::Report& report, const ServingNode& sender) const {
+    using Kind = lcs::Node::Kind;
+    const lcs::Node& target = report.target;
+    const auto named = std::ranges::find_if(amfs_, [&](const Amf& amf) {
+        return target.kind == Kind::amf && equals_ignoring_case(amf.settings.instance, target.name);
+    });
+    if (named != amfs_.end()) {
+        return {namf_face, named->settings.client.id};
+    }
+    if (report.event != lcs::Event::handover || target.kind == Kind::unstated) {
+        return sender;
+    }
+    // An AMF that is not listed, like a circuit switch, is beyond our reach.
+    return target.kind == Kind::diameter ? ServingNode{slg_face, target.name, target.realm} : ServingNode();
+}
+
+const NamfFace::Amf* NamfFace::find(const ServingNode& node) const {
+    const auto found = std::ranges::find_if(amfs_, [&](const Amf& amf) {
+        return node.face == namf_face && amf.settings.client.id == node.name && amf.http;
+    });
+    return found == amfs_.end() ? nullptr : &*found;
+}
+
+bool NamfFace::can_locate(const calls::Call& call) const {
+    return find(call.serving_node) != nullptr && !namf::request_path(call.identities).empty();
+}
+
+void NamfFace::locate(const calls::CallPtr& call, std::function<void(Result)> done) {
+    const Amf& amf = *find(call->serving_node);
+    net::Url url = *amf.settings.url;
+    url.target =
+        url.target.substr(0, url.target.find_last_not_of('/') + 1) + namf::request_path(call->identities);
+    const calls::Party party{namf_face, amf.settings.client.id, url.endpoint.text()};
+    amf.http->send(
+        url,
+        net::post(namf::media_type,
+                  json::write(namf::write_request(call->identities, core_.settings().quality))),
+        core_.longest_wait(),
+        [party, id = call->id, answered = core_.await(call, std::move(done))](net::HttpResult result) {
+            if (!result.response) {
+                log::warning("the serving AMF is out of reach", {{"call", id}, {"cause", result.failure}});
+                answered({.failure = lcs::Failure::system}, {party});
+                return;
+            }
+            Envelope envelope{party, std::move(result.response->body)};
+            lcs::Answer answer =
+                namf::read_answer({result.response->status, envelope.message}, envelope.losses);
+            if (answer.failure != lcs::Failure::none) {
+                log::warning("the serving AMF gave no fix",
+                             {{"call", id}, {"status", std::to_string(result.response->status)}});
+            }
+            answered(std::move(answer), std::move(envelope));
+        });
+}
+
+}  // namespace haligate::network

@@ -1,0 +1,123 @@
+#include "network/slg/slg_face.hpp"
+
+#include "haligate/base/text.hpp"
+#include "haligate/base/unicode.hpp"
+#include "haligate/codec/slg.hpp"
+#include "support/log.hpp"
+
+namespace haligate::network {
+namespace {
+
+using calls::ServingNode;
+using diameter::Message;
+using Verdict = CoreCalls::Verdict;
+
+ServingNode sender_of(const net::DiameterArrival& request) {
+    const diameter::Origin origin = origin_of(request.message);
+    const diameter::Origin& neighbour = request.neighbour;
+    const bool is_relayed = !origin.host.empty() && !equals_ignoring_case(origin.host, neighbour.host);
+    return {slg_face, clean_text(is_relayed ? origin.host : neighbour.host),
+            clean_text(origin.realm.empty() ? neighbour.realm : origin.realm),
+            is_relayed ? clean_text(neighbour.host) : ""};
+}
+
+/// No node, after a handover to a circuit switch: only MAP could reach that.
+ServingNode serving_after(const lcs::Report& report, const ServingNode& sender) {
+    const lcs::Node& target = report.target;
+    if (report.event != lcs::Event::handover || target.kind == lcs::Node::Kind::unstated) {
+        return sender;
+    }
+    return target.name.empty() ? ServingNode()
+                               : ServingNode{slg_face, target.name,
+                                             target.realm.empty() ? sender.realm : target.realm, sender.via};
+}
+
+Message acknowledgement(const Message& request, const diameter::Origin& own, Verdict verdict) {
+    switch (verdict) {
+        case Verdict::accepted:
+            break;
+        case Verdict::no_call:
+            return answer_to(request, own, slg::lcs_client_unknown, "only emergency calls are served");
+        case Verdict::congested:
+            return answer_to(request, own, diameter::result::too_busy,
+                             "the gateway holds as many calls as it may");
+        case Verdict::not_stored:
+            return answer_to(request, own, diameter::result::out_of_space,
+                             "the report is in use, but could not be stored");
+    }
+    return answer_to(request, own, diameter::result::success);
+}
+
+}  // namespace
+
+SlgFace::SlgFace(SlgSettings settings, calls::Calls& calls, Scheduler& scheduler, Alarms& alarms)
+    : core_(settings.core, calls, scheduler),
+
+      orientation_steps_(std::move(settings.orientation_steps)),
+      node_(std::move(settings.node),
+            {[this](net::DiameterArrival request, const net::DiameterNode::Reply& reply) {
+                serve(std::move(request), reply);
+            }},
+            alarms) {}
+
+Envelope SlgFace::envelope_of(net::DiameterArrival& arrival) const {
+    return {{slg_face, node_.settings().peers[arrival.peer].client.id, arrival.address.text()},
+            std::move(arrival.octets)};
+}
+
+void SlgFace::serve(net::DiameterArrival request, const net::DiameterNode::Reply& reply) const {
+    const diameter::Origin& own = node_.settings().own;
+    if (request.message.command != slg::location_report) {
+        reply(answer_to(request.message, own, diameter::result::command_unsupported));
+        return;
+    }
+    try {
+        Envelope envelope = envelope_of(request);
+        lcs::Report report =
+            slg::read_report(request.message, envelope.losses, orientation_steps_[request.peer]);
+        const ServingNode sender = sender_of(request);
+        ServingNode serving = serving_after(report, sender);
+        core_.take(std::move(report), sender, std::move(serving), std::move(envelope),
+                   [&own, reply, message = std::move(request.message)](Verdict verdict) {
+                       reply(acknowledgement(message, own, verdict));
+                   });
+    } catch (const slg::BadReport& error) {
+        log::warning("refused a Location-Report",
+                     {{"peer", request.address.text()}, {"cause", error.what()}});
+        Message answer = answer_to(request.message, own, error.result, error.what());
+        answer.avps.add(diameter::tag::failed_avp, diameter::Avps{{error.failed}});
+        reply(answer);
+    }
+}
+
+bool SlgFace::can_locate(const calls::Call& call) const {
+    return call.serving_node.face == slg_face;
+}
+
+void SlgFace::locate(const calls::CallPtr& call, std::function<void(Result)> done) {
+    const ServingNode& node = call->serving_node;
+    node_.request(
+        slg::write_request(call->identities, core_.settings().quality, node_.settings().own,
+                           {node.name, node.realm}),
+        node.via, core_.longest_wait(),
+        [this, id = call->id, host = node.name,
+         answered = core_.await(call, std::move(done))](net::DiameterNode::Outcome outcome) {
+            if (!outcome.answer) {
+                log::warning("the serving MME is out of reach", {{"call", id}, {"host", host}});
+                answered({.failure = outcome.is_congested ? lcs::Failure::congestion : lcs::Failure::system},
+                         {{slg_face}});
+                return;
+            }
+            Envelope envelope = envelope_of(*outcome.answer);
+            lcs::Answer answer = slg::read_answer(outcome.answer->message, envelope.losses,
+                                                  orientation_steps_[outcome.answer->peer]);
+            if (answer.failure != lcs::Failure::none) {
+                log::warning(
+                    "the serving MME gave no fix",
+                    {{"call", id}, {"result", std::to_string(result_of(outcome.answer->message).code)}});
+            }
+            answered(std::move(answer), std::move(envelope));
+        });
+}
+
+}  // namespace haligate::network
