@@ -11,6 +11,8 @@ void add_parts(Gateway& gateway) {
     add_portal(gateway);
 
     add_intake(gateway);
+    add_slg(gateway);
+    add_namf(gateway);
     add_aml(gateway);
 
     add_e2(gateway);

@@ -1,0 +1,16 @@
+#include "app/parts/parts.hpp"
+#include "network/namf/namf_face.hpp"
+
+namespace haligate::app {
+
+void add_namf(Gateway& gateway) {
+    if (!gateway.config().has("namf")) {
+        return;
+    }
+    auto& face = gateway.make<network::NamfFace>(network::NamfSettings::read(gateway.config().table("namf")),
+                                                 gateway.calls(), gateway.loops().first());
+    gateway.calls().add_locator(face);
+    gateway.serve_http("namf", 9350, {net::handler_of(face)});
+}
+
+}  // namespace haligate::app
