@@ -78,6 +78,8 @@ struct Envelope {
 bool is_mlp(const xml::Element& root);
 /// Throws BadInput if the bytes are not XML.
 Envelope read_envelope(std::string_view bytes);
+/// The message in UTF-8 with every pwd emptied, for keeping or showing.
+std::string without_passwords(std::string_view bytes);
 
 struct Msid {
     std::string type = "MSISDN";
@@ -175,6 +177,14 @@ enum class Trigger { origination, release, handover };
 /// "EME_ORG", "EME_REL" and "EME_HO".
 const std::vector<std::string>& trigger_names();
 
+/// target_serving_node: where a call has gone by handover.
+struct ServingNode {
+    /// An AMF, which needs version 3.5, rather than an MME.
+    bool is_amf = false;
+    std::string name;
+    std::string realm;
+};
+
 /// eme_pos or pos
 struct Position {
     Target target;
@@ -186,6 +196,8 @@ struct Position {
     std::string location_uri;
     /// The serving cell's numbers, joined by hyphens. It is read, and never written.
     std::string cell;
+    /// It is written, and never read.
+    std::optional<ServingNode> serving_node;
     /// The lines as they came, or to be written instead of those that the address would give.
     std::optional<mapping::CallerLocation> caller_location;
 };

@@ -10,8 +10,8 @@ namespace {
 
 mlp::Response read_response(const Input& input, const Conversion& conversion) {
     try {
-        return mlp::read_response(mlp::read_envelope(input.bytes), {.method_extension = true}, conversion.methods,
-                                  conversion.losses);
+        return mlp::read_response(mlp::read_envelope(input.bytes), {.method_extension = true},
+                                  conversion.methods, conversion.losses);
     } catch (const mlp::Result& result) {
         throw BadInput("the MLP message holds no location: " + result.add_info);
     }
@@ -32,7 +32,8 @@ std::optional<Message> read_mlp_message(const Input& input, const Conversion& co
     }
     const mlp::Response response = read_response(input, conversion);
     const std::vector<mlp::Position>& positions = response.positions;
-    const auto chosen = std::ranges::find_if(positions, [](const auto& one) { return one.location.has_place(); });
+    const auto chosen =
+        std::ranges::find_if(positions, [](const auto& one) { return one.location.has_place(); });
     if (chosen == positions.end()) {
         if (const auto& error = positions.empty() ? response.error : positions.front().error) {
             throw BadInput("the MLP message holds no location, but the result " + error->describe());

@@ -1,5 +1,6 @@
 #include "network/intake/intake.hpp"
 
+#include "app/parts/mlp.hpp"
 #include "app/parts/parts.hpp"
 
 namespace haligate::app {
@@ -15,8 +16,10 @@ void add_intake(Gateway& gateway) {
             table.fail("", "the intake needs a credential: set password or certificate");
         }
     }
-    const auto& intake = gateway.make<network::Intake>(gateway.calls(), gateway.uris(), std::move(clients));
-    gateway.serve_http("intake", 9230, {net::handler_of(intake), network::Intake::longest_body});
+    const auto& intake = gateway.make<network::Intake>(gateway.calls(), gateway.uris(), clients);
+    gateway.serve_http(
+        "intake", 9230,
+        {taking_emerep(gateway, std::move(clients), net::handler_of(intake)), network::Intake::longest_body});
 }
 
 }  // namespace haligate::app

@@ -87,12 +87,14 @@ std::string_view slogan_of(Resid resid) {
 }
 
 std::string Result::describe() const {
-    return join({join({std::to_string(static_cast<int>(resid)), std::string(slogan_of(resid))}, " "), add_info},
-                ": ");
+    return join(
+        {join({std::to_string(static_cast<int>(resid)), std::string(slogan_of(resid))}, " "), add_info},
+        ": ");
 }
 
 bool is_mlp(const xml::Element& root) {
-    constexpr std::array services{"eme_lir", "eme_lia", "eme_lirep", "emerep", "slia", "slirep", "slrep", "gem"};
+    constexpr std::array services{"eme_lir", "eme_lia", "eme_lirep", "emerep",
+                                  "slia",    "slirep",  "slrep",     "gem"};
     return is_envelope(root) || std::ranges::find(services, root.name) != services.end();
 }
 
@@ -123,6 +125,20 @@ Envelope read_envelope(std::string_view bytes) {
     return envelope;
 }
 
+std::string without_passwords(std::string_view bytes) {
+    std::string text = decode_text(bytes);
+    for (std::size_t tag = text.find('<'); tag != std::string::npos; tag = text.find('<', tag + 1)) {
+        const std::string_view rest = std::string_view(text).substr(tag + 1);
+        const std::string_view name = rest.substr(0, rest.find_first_of("<>/ \t\r\n"));
+        const std::size_t end =
+            name == "pwd" || name.ends_with(":pwd") ? text.find('>', tag) : std::string::npos;
+        if (end != std::string::npos && text[end - 1] != '/') {
+            text.erase(end + 1, text.find(fmt::format("</{}", name), end) - end - 1);
+        }
+    }
+    return text;
+}
+
 std::string write_gem(const Result& result, Version version) {
     xml::Writer out = open_document("gem", version);
     write_result(out, result);
@@ -146,8 +162,9 @@ std::optional<std::size_t> read_index(const xml::Element& element, std::string_v
     }
     const auto found = std::ranges::find(names, to_upper(*value));
     if (found == names.end()) {
-        throw Result{Resid::invalid_attribute_value, fmt::format("{} {} {} is not one of {}", element.name,
-                                                                 attribute, quote(*value), join(names, ", "))};
+        throw Result{Resid::invalid_attribute_value,
+                     fmt::format("{} {} {} is not one of {}", element.name, attribute, quote(*value),
+                                 join(names, ", "))};
     }
     return found - names.begin();
 }

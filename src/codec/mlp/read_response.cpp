@@ -42,8 +42,8 @@ std::optional<Time> read_time(const Element& parent, Losses& losses) {
             return *local - *offset;
         }
     }
-    losses.dropped("time",
-                   fmt::format("{} at utc_off {} is not yyyyMMddhhmmss at +HHMM", quote(text), quote(offset_text)));
+    losses.dropped("time", fmt::format("{} at utc_off {} is not yyyyMMddhhmmss at +HHMM", quote(text),
+                                       quote(offset_text)));
     return std::nullopt;
 }
 
@@ -64,7 +64,8 @@ std::optional<Result> read_error(const Element& parent) {
     }
     constexpr std::int64_t highest = 9999;
     const std::int64_t number = parse_integer(attribute_of(*result, "resid").value_or("")).value_or(-1);
-    const Resid resid = number < 0 || number > highest ? Resid::unspecified_error : static_cast<Resid>(number);
+    const Resid resid =
+        number < 0 || number > highest ? Resid::unspecified_error : static_cast<Resid>(number);
     if (resid == Resid::ok) {
         return std::nullopt;
     }
@@ -97,7 +98,8 @@ std::optional<Geodetic> read_geodetic(const Element& pd, Losses& losses) {
         return std::nullopt;
     }
     if (const std::optional<double> metres = read_number(pd, "alt", losses)) {
-        position->altitude = {*metres, read_number(pd, pd.child("alt_acc") != nullptr ? "alt_acc" : "alt_unc", losses)};
+        position->altitude = {
+            *metres, read_number(pd, pd.child("alt_acc") != nullptr ? "alt_acc" : "alt_unc", losses)};
     }
     // The confidence of an area says nothing about what is left when only its centre is known.
     if (!std::holds_alternative<Point>(position->shape) || shape->find("Point") != nullptr) {
@@ -114,7 +116,8 @@ Location read_pd(const Element& pd, Losses& losses) {
     if (const std::optional<double> pascals = read_number(pd, "uncompensatedBarometricPressure", losses)) {
         location.pressure = checked_pressure(*pascals, losses);
     }
-    location.motion = checked(Motion{read_number(pd, "speed", losses), read_number(pd, "direction", losses)}, losses);
+    location.motion =
+        checked(Motion{read_number(pd, "speed", losses), read_number(pd, "direction", losses)}, losses);
     if (pd.child("floor_number") != nullptr && !location.civic.has(CivicField::FLR)) {
         losses.dropped("floor_number", "it counts from the ground, and need not be what the floor is called");
     }
@@ -129,8 +132,8 @@ std::vector<std::string> read_sources(const Element& pos, const mapping::Methods
     const auto add = [&](std::string_view name) {
         const mapping::Method* method = methods.find(name);
         std::string source = method != nullptr ? method->name : clean_text(name);
-        const bool says_nothing =
-            source.empty() || equals_ignoring_case(source, "UNKNOWN") || equals_ignoring_case(source, "OTHER");
+        const bool says_nothing = source.empty() || equals_ignoring_case(source, "UNKNOWN") ||
+                                  equals_ignoring_case(source, "OTHER");
         if (!says_nothing && std::ranges::find(sources, source) == sources.end()) {
             sources.push_back(std::move(source));
         }
@@ -188,7 +191,8 @@ void add_caller_location(Position& position, const Element& element) {
     position.caller_location = std::move(caller);
 }
 
-std::vector<Position> read_positions(const Element& service, const mapping::Methods& methods, Losses& losses) {
+std::vector<Position> read_positions(const Element& service, const mapping::Methods& methods,
+                                     Losses& losses) {
     const Element* event = service.child("eme_event");
     std::vector<Position> positions;
     for (const Element& child : (event != nullptr ? *event : service).children) {
@@ -222,7 +226,8 @@ void rate_addresses(std::vector<Position>& positions, const Element& service, co
 
 Trigger read_trigger(const Element& emerep) {
     const Element* event = emerep.child("eme_event");
-    const auto trigger = event != nullptr ? read_choice<Trigger>(*event, "eme_trigger", trigger_names()) : std::nullopt;
+    const auto trigger =
+        event != nullptr ? read_choice<Trigger>(*event, "eme_trigger", trigger_names()) : std::nullopt;
     if (!trigger) {
         throw Result{Resid::syntax_error, "emerep has no eme_event with an eme_trigger"};
     }
@@ -252,7 +257,8 @@ Response read_response(const Envelope& envelope, const Dialect& dialect, const m
     } else if (response.positions.empty()) {
         response.error = read_error(service);
     }
-    if (response.positions.empty() && !response.error && (response.req_id.empty() || response.service == Service::emerep)) {
+    if (response.positions.empty() && !response.error &&
+        (response.req_id.empty() || response.service == Service::emerep)) {
         throw Result{Resid::syntax_error, service.name + " holds no position"};
     }
     rate_addresses(response.positions, service, dialect, methods);

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -171,7 +172,8 @@ Shape read_unchecked(const Element& shape, Losses& losses) {
     }
     if (name == "CircularArcArea") {
         // Despite its name, stopAngle is the width of the opening.
-        return ArcBand{centre(), length("inRadius"), length("outRadius"), angle("startAngle"), angle("stopAngle")};
+        return ArcBand{centre(), length("inRadius"), length("outRadius"), angle("startAngle"),
+                       angle("stopAngle")};
     }
     if (name == "Polygon" || name == "LinearRing") {
         return read_polygon(shape, losses);

@@ -52,7 +52,8 @@ std::optional<Duration> read_seconds(const Element& eqop, std::string_view name)
     if (!seconds) {
         return std::nullopt;
     }
-    return std::chrono::round<Duration>(std::chrono::duration<double>(std::min(*seconds, as_good_as_for_ever)));
+    return std::chrono::round<Duration>(
+        std::chrono::duration<double>(std::min(*seconds, as_good_as_for_ever)));
 }
 
 std::optional<Accuracy> read_accuracy(const Element& eqop, std::string_view name, double unit = 1) {
@@ -60,7 +61,8 @@ std::optional<Accuracy> read_accuracy(const Element& eqop, std::string_view name
     if (!amount) {
         return std::nullopt;
     }
-    return Accuracy{*amount * unit, read_index(*eqop.child(name), "qos_class", {"ASSURED", "BEST_EFFORT"}) == 0U};
+    return Accuracy{*amount * unit,
+                    read_index(*eqop.child(name), "qos_class", {"ASSURED", "BEST_EFFORT"}) == 0U};
 }
 
 Quality read_quality(const Element& eqop) {
@@ -150,9 +152,9 @@ void write_geo_info(xml::Writer& out, const GeoInfo& geo_info, Version version) 
 }  // namespace
 
 const std::vector<std::string>& loc_type_names() {
-    static const std::vector<std::string> names{
-        "CURRENT",      "LAST",         "CURRENT_OR_LAST", "LAST_OR_CURRENT", "INITIAL", "CURRENT_AND_INTERMEDIATE",
-        "LOCATION_URI", "CURRENT_FAST", "CURRENT_ACCURATE"};
+    static const std::vector<std::string> names{"CURRENT",         "LAST",         "CURRENT_OR_LAST",
+                                                "LAST_OR_CURRENT", "INITIAL",      "CURRENT_AND_INTERMEDIATE",
+                                                "LOCATION_URI",    "CURRENT_FAST", "CURRENT_ACCURATE"};
     return names;
 }
 
@@ -175,15 +177,18 @@ Request read_request(const Element& eme_lir) {
     if (const Element* eqop = eme_lir.child("eqop")) {
         request.quality = read_quality(*eqop);
     }
-    if (const Element* geo_info = eme_lir.child(eme_lir.child("geoinfo") != nullptr ? "geoinfo" : "geo_info")) {
+    if (const Element* geo_info =
+            eme_lir.child(eme_lir.child("geoinfo") != nullptr ? "geoinfo" : "geo_info")) {
         request.geo_info = read_geo_info(*geo_info);
     }
     if (const Element* loc_type = eme_lir.child("loc_type")) {
-        request.loc_type = read_choice<LocType>(*loc_type, "type", loc_type_names()).value_or(LocType::current);
+        request.loc_type =
+            read_choice<LocType>(*loc_type, "type", loc_type_names()).value_or(LocType::current);
     }
     if (const Element* address = eme_lir.child("pushaddr")) {
-        request.push_address = {std::string(address->child_text("url")),
-                                {std::string(address->child_text("id")), std::string(address->child_text("pwd"))}};
+        request.push_address = {
+            std::string(address->child_text("url")),
+            {std::string(address->child_text("id")), std::string(address->child_text("pwd"))}};
     }
     return request;
 }

@@ -61,7 +61,8 @@ Identities identities_in(const Msid& msid) {
     } else if (type == "SIP_URI" || type == "URI" || type == "NAI") {
         found = identities_from_uri(value);
     } else {
-        throw Result{Resid::attribute_value_not_supported, fmt::format("msid type {} names no call", quote(type))};
+        throw Result{Resid::attribute_value_not_supported,
+                     fmt::format("msid type {} names no call", quote(type))};
     }
     if (!found.names_a_call()) {
         throw Result{Resid::format_error, fmt::format("msid {} is not a valid {}", quote(value), type)};
@@ -80,12 +81,13 @@ std::string read_key(const std::string& name, const std::string& text, Losses& l
 }  // namespace
 
 Target target_of(const Identities& identities) {
-    Target target{.msids = {{"MSISDN", without_plus(identities.msisdn)},
-                            {"IMSI", identities.imsi},
-                            {"IMEI", identities.imei},
-                            {starts_ignoring_case(identities.uri, "sip") ? "SIP_URI" : "URI", identities.uri}},
-                  .esrd = national_number(identities.esrd),
-                  .esrk = national_number(identities.esrk)};
+    Target target{
+        .msids = {{"MSISDN", without_plus(identities.msisdn)},
+                  {"IMSI", identities.imsi},
+                  {"IMEI", identities.imei},
+                  {starts_ignoring_case(identities.uri, "sip") ? "SIP_URI" : "URI", identities.uri}},
+        .esrd = national_number(identities.esrd),
+        .esrk = national_number(identities.esrk)};
     std::erase_if(target.msids, [](const Msid& msid) { return msid.value.empty(); });
     if (target.msids.empty()) {
         target.msids.push_back({.value = target.esrk});
@@ -94,7 +96,8 @@ Target target_of(const Identities& identities) {
 }
 
 Identities identities_of(const Target& target, Losses& losses) {
-    Identities all{.esrk = read_key("esrk", target.esrk, losses), .esrd = read_key("esrd", target.esrd, losses)};
+    Identities all{.esrk = read_key("esrk", target.esrk, losses),
+                   .esrd = read_key("esrd", target.esrd, losses)};
     Result fault{Resid::syntax_error, "there is no msid"};
     for (const Msid& msid : target.msids) {
         try {

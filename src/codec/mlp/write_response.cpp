@@ -34,7 +34,8 @@ CivicAddress folded(CivicAddress address, Losses& losses) {
     address.set(HNO, text(HNP) + text(HNO));
     address.set(LOC, join({labelled("Milepost", MP), labelled("Pole", PN), text(LOC)}, ", "));
     address.set(LMK, join(address.all(address.has(LMK) ? LMK : LMKP), " "));
-    for (const auto& [field, into] : {std::pair{STP, RD}, {STPS, RD}, {HNP, HNO}, {MP, LOC}, {PN, LOC}, {LMKP, LMK}}) {
+    for (const auto& [field, into] :
+         {std::pair{STP, RD}, {STPS, RD}, {HNP, HNO}, {MP, LOC}, {PN, LOC}, {LMKP, LMK}}) {
         if (address.has(field)) {
             losses.changed(std::string(name_of(field)), fmt::format("it went into {}", name_of(into)));
             address.erase(field);
@@ -45,7 +46,8 @@ CivicAddress folded(CivicAddress address, Losses& losses) {
 
 class ResponseWriter {
 public:
-    ResponseWriter(const Response& response, const Dialect& dialect, const Tables& tables, Time now, Losses& losses)
+    ResponseWriter(const Response& response, const Dialect& dialect, const Tables& tables, Time now,
+                   Losses& losses)
         : response_(response),
           dialect_(dialect),
           version_(dialect.version),
@@ -59,7 +61,11 @@ public:
         if (response_.client) {
             write_header(out_, *response_.client, version_);
         }
-        open_versioned(out_, is_report ? "emerep" : response_.service == Service::eme_lirep ? "eme_lirep" : "eme_lia", version_);
+        open_versioned(out_,
+                       is_report                                 ? "emerep"
+                       : response_.service == Service::eme_lirep ? "eme_lirep"
+                                                                 : "eme_lia",
+                       version_);
         write_optional(out_, "req_id", response_.req_id);
         if (response_.error) {
             write_result(out_, *response_.error);
@@ -93,7 +99,8 @@ private:
 
     /// By MLP's extension mechanism, for peers that validate.
     std::string declarations() const {
-        if (std::ranges::none_of(response_.positions, [&](const Position& one) { return has_method_token(one); })) {
+        if (std::ranges::none_of(response_.positions,
+                                 [&](const Position& one) { return has_method_token(one); })) {
             return "";
         }
         return fmt::format(R"(<!ENTITY % extension.param ", {0}*"> <!ELEMENT {0} (#PCDATA)> )"
@@ -110,8 +117,10 @@ private:
         std::vector<std::string> names;
         for (const std::string& source : tables_.methods.position_methods(location)) {
             const mapping::Method* method = tables_.methods.find(source);
-            const std::vector<std::string> choices = method != nullptr ? method->mlp : std::vector<std::string>();
-            const auto choice = std::ranges::find_if(choices, [&](const auto& name) { return has_pos_method(version_, name); });
+            const std::vector<std::string> choices =
+                method != nullptr ? method->mlp : std::vector<std::string>();
+            const auto choice = std::ranges::find_if(
+                choices, [&](const auto& name) { return has_pos_method(version_, name); });
             if (choice == choices.end() || (!names.empty() && version_ < v3_5)) {
                 lose("method " + quote(source));
             }
@@ -148,6 +157,11 @@ private:
         }
         write_routing_keys(out_, position.target);
         write_optional(out_, "trans_id", version_ >= v3_2 ? position.target.trans_id : "");
+        if (const auto& node = position.serving_node; node && version_ >= (node->is_amf ? v3_5 : v3_4)) {
+            out_.open("target_serving_node").leaf(node->is_amf ? "amf_name" : "mme_name", node->name);
+            write_optional(out_, "diameter_realm", node->is_amf ? "" : node->realm);
+            out_.close();
+        }
         for (std::size_t i = 0; version_ >= v3_5 && i < methods.size(); ++i) {
             out_.open("positioning_data").attribute("positioning_method", methods[i]).close();
         }
@@ -179,15 +193,16 @@ private:
         if (location.civic.empty()) {
             return {Resid::position_method_failure, "no location is known"};
         }
-        return {Resid::position_method_failure,
-                dialect_.profile == Profile::etsi ? "only an address is known; ask about this caller alone"
-                                                  : "only an address is known; ask in MLP 3.3 or later"};
+        return {Resid::position_method_failure, dialect_.profile == Profile::etsi
+                                                    ? "only an address is known; ask about this caller alone"
+                                                    : "only an address is known; ask in MLP 3.3 or later"};
     }
 
     void write_time(const Location& location) {
         const CalendarTime t = to_calendar(location.time.value_or(now_));
         out_.open("time").attribute("utc_off", "+0000");
-        out_.text(fmt::format("{:04}{:02}{:02}{:02}{:02}{:02}", t.year, t.month, t.day, t.hour, t.minute, t.second));
+        out_.text(fmt::format("{:04}{:02}{:02}{:02}{:02}{:02}", t.year, t.month, t.day, t.hour, t.minute,
+                              t.second));
         out_.close();
     }
 
@@ -208,7 +223,8 @@ private:
                 out_.leaf(version_ >= v3_2 ? "alt_unc" : "alt_acc", format_number_up(*uncertainty, 0));
             }
         }
-        for (const auto& [name, value] : {std::pair{"speed", location.motion.speed}, {"direction", location.motion.heading}}) {
+        for (const auto& [name, value] :
+             {std::pair{"speed", location.motion.speed}, {"direction", location.motion.heading}}) {
             write_optional(out_, name, value ? format_number(*value, 1) : "");
         }
         if (geodetic) {
@@ -239,7 +255,10 @@ private:
         }
         out_.open("civicloc");
         for (const auto& [field, value] : address.elements()) {
-            out_.open("civicloc_element").attribute("element_type", to_upper(name_of(field))).text(value).close();
+            out_.open("civicloc_element")
+                .attribute("element_type", to_upper(name_of(field)))
+                .text(value)
+                .close();
         }
         out_.close();
     }
@@ -247,12 +266,13 @@ private:
     void write_extensions() {
         if (has_caller_location()) {
             const Position& position = response_.positions.front();
-            const mapping::CallerLocation caller = position.caller_location
-                                                       ? *position.caller_location
-                                                       : tables_.etsi.caller_location(position.location, losses_);
+            const mapping::CallerLocation caller =
+                position.caller_location ? *position.caller_location
+                                         : tables_.etsi.caller_location(position.location, losses_);
             out_.open("caller_location");
             write_optional(out_, "customer_name", caller.customer_name);
-            for (std::size_t i = 0; i < std::min(caller.lines.size(), mapping::CallerLocation::most_lines); ++i) {
+            for (std::size_t i = 0; i < std::min(caller.lines.size(), mapping::CallerLocation::most_lines);
+                 ++i) {
                 write_optional(out_, fmt::format("Address_line{}", i + 1), caller.lines[i]);
             }
             write_optional(out_, "postcode", caller.postcode);

@@ -76,8 +76,8 @@ public:
     void operator()(const Ellipse& ellipse) const {
         open("EllipticalArea");
         coord(ellipse.centre);
-        out_.leaf("angle",
-                  is_etsi_ ? fmt::format("{:.2f}", ellipse.orientation) : format_number(ellipse.orientation, 2));
+        out_.leaf("angle", is_etsi_ ? fmt::format("{:.2f}", ellipse.orientation)
+                                    : format_number(ellipse.orientation, 2));
         length("semiMajor", ellipse.semi_major);
         length("semiMinor", ellipse.semi_minor);
         if (is_etsi_) {
@@ -92,7 +92,8 @@ public:
         length("inRadius", std::floor(arc.inner_radius));
         length("outRadius", arc.outer_radius);
         out_.leaf("startAngle", format_number(start, 0));
-        out_.leaf("stopAngle", format_number_up(std::min(arc.start_angle + arc.opening_angle - start, 360.0), 0));
+        out_.leaf("stopAngle",
+                  format_number_up(std::min(arc.start_angle + arc.opening_angle - start, 360.0), 0));
     }
 
     void operator()(const Polygon& polygon) const {

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "app/gateway.hpp"
+#include "net/access.hpp"
+
+namespace haligate::app {
+
+/// Lets the intake's listener take an emerep from the intake's own clients. All else goes to `others`.
+net::HttpHandler taking_emerep(Gateway& gateway, std::vector<net::Client> clients, net::HttpHandler others);
+
+}  // namespace haligate::app

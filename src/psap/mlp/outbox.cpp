@@ -1,0 +1,125 @@
+#include "psap/mlp/outbox.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "support/log.hpp"
+
+namespace haligate::psap {
+namespace {
+
+constexpr std::size_t connections = 4;
+constexpr Duration first_pause = std::chrono::milliseconds(500);
+constexpr int most_doublings = 5;
+
+/// The client has read the message and will not have it, so sending it again only holds up the next.
+bool is_final_refusal(int status) {
+    return status == 400 || status == 413 || status == 415 || status == 422;
+}
+
+}  // namespace
+
+Outbox::Outbox(const MlpClient& client, Scheduler& scheduler, Alarms& alarms)
+    : settings_(client.push), client_id_(client.rule.id), scheduler_(scheduler), alarms_(alarms) {}
+
+Outbox::~Outbox() {
+    {
+        const std::scoped_lock lock(mutex_);
+        is_closing_ = true;
+    }
+    workers_.reset();
+}
+
+void Outbox::post(const std::string& lane, Letter letter) {
+    std::unique_lock lock(mutex_);
+    if (size_ >= settings_.longest_queue) {
+        lock.unlock();
+        raise_alarm(fmt::format("{} messages are waiting, so new ones are dropped", settings_.longest_queue));
+        letter.finished("dropped: the queue is full", "");
+        return;
+    }
+    ++size_;
+    std::deque<Waiting>& letters = lanes_[lane].letters;
+    letters.push_back({std::move(letter), scheduler_.uptime() + settings_.retry_for});
+    if (letters.size() == 1) {
+        start(lane);
+    }
+}
+
+void Outbox::start(const std::string& lane) {
+    if (is_closing_) {
+        return;
+    }
+    if (!workers_) {
+        workers_ = std::make_unique<Workers>(connections, settings_.longest_queue);
+    }
+    // There is always room: each lane is queued at most once, and holds at least one letter.
+    std::ignore = workers_->submit([this, lane] { work(lane); });
+}
+
+void Outbox::work(const std::string& lane) {
+    std::unique_lock lock(mutex_);
+    // Only this thread touches the lane's first letter, and neither container moves it.
+    Lane& own = lanes_.at(lane);
+    Waiting& first = own.letters.front();
+    lock.unlock();
+
+    const Attempt result = attempt(first);
+    if (result.fault.empty()) {
+        alarms_.clear("emerep." + client_id_);
+    } else {
+        raise_alarm(result.fault);
+    }
+    if (result.may_retry) {
+        const Duration pause = first_pause * (1 << std::min(first.failures++, most_doublings));
+        lock.lock();
+        own.retry = scheduler_.after(pause, [this, lane] {
+            const std::scoped_lock held(mutex_);
+            start(lane);
+        });
+        return;
+    }
+    if (!result.fault.empty()) {
+        log::warning("gave up an MLP push",
+                     {{"client", client_id_}, {"about", lane}, {"cause", result.fault}});
+    }
+    first.letter.finished(result.fault.empty() ? "delivered" : "given up: " + result.fault, first.body);
+
+    lock.lock();
+    own.letters.pop_front();
+    --size_;
+    if (own.letters.empty()) {
+        lanes_.erase(lane);
+    } else {
+        start(lane);
+    }
+}
+
+Outbox::Attempt Outbox::attempt(Waiting& waiting) const {
+    if (scheduler_.uptime() > waiting.deadline) {
+        return {"a message was not taken within retry_for"};
+    }
+    try {
+        if (waiting.body.empty()) {
+            waiting.body = waiting.letter.compose();
+        }
+        const int status =
+            net::fetch(waiting.letter.url, net::post(mlp::media_type, waiting.body), settings_.transport)
+                .status;
+        if (status / 100 == 2) {
+            return {};
+        }
+        return {fmt::format("it answered HTTP {}", status), !is_final_refusal(status)};
+    } catch (const std::exception& error) {
+        return {error.what(), true};
+    }
+}
+
+void Outbox::raise_alarm(const std::string& cause) const {
+    alarms_.raise({"emerep." + client_id_, cause,
+                   fmt::format("MLP client {} gets its reports late or never. It can still ask.", client_id_),
+                   "Check the client's server and its push settings. Sending resumes by itself."});
+}
+
+}  // namespace haligate::psap

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <span>
+#include <string>
+
+#include "calls/fixed_lines.hpp"
+#include "store/sqlite.hpp"
+#include "support/alarms.hpp"
+
+namespace haligate::store {
+
+/// Reads the lines.db of a data folder, and sees each import as it commits. The file is opened when it is
+/// first needed, so a missing or damaged one keeps no gateway from starting.
+class SqliteLines final : public calls::FixedLines {
+public:
+    SqliteLines(const std::string& data_folder, std::string country_code, Alarms& alarms);
+
+    std::optional<calls::FixedLine> find(const std::string& number) override;
+
+private:
+    std::optional<calls::FixedLine> read(const std::string& number);
+
+    std::string path_;
+    std::string country_code_;
+    Alarms& alarms_;
+    std::mutex mutex_;
+    std::optional<Database> database_;
+};
+
+/// Adds the lines in one transaction, each in place of any that has its number.
+void save_lines(const std::string& data_folder, std::span<const calls::FixedLine> lines,
+                std::string_view owner);
+
+}  // namespace haligate::store
