@@ -21,6 +21,8 @@ EventLoop::EventLoop() : state_(std::make_unique<State>()) {}
 
 EventLoop::~EventLoop() {
     stop();
+    // A connection's idle timer owns it, and its socket must go before the context does.
+    drop_timers();
 }
 
 void EventLoop::run() {

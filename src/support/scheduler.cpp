@@ -79,6 +79,13 @@ std::optional<Duration> Scheduler::run_due_timers() {
     }
 }
 
+void Scheduler::drop_timers() {
+    // They die outside the lock, because they may own other timers.
+    TimerQueue::Tasks dropped;
+    const std::scoped_lock lock(timers_->mutex);
+    dropped.swap(timers_->tasks);
+}
+
 void run_guarded(const Task& task) {
     try {
         task();

@@ -66,6 +66,8 @@ protected:
     virtual void timers_changed() = 0;
     /// Runs what is due, and returns the uptime at which to call again.
     std::optional<Duration> run_due_timers();
+    /// Destroys the tasks that have not run.
+    void drop_timers();
 
 private:
     std::shared_ptr<TimerQueue> timers_;
