@@ -8,7 +8,7 @@ void add_namf(Gateway& gateway) {
         return;
     }
     auto& face = gateway.make<network::NamfFace>(network::NamfSettings::read(gateway.config().table("namf")),
-                                                 gateway.calls(), gateway.loops().first());
+                                                 gateway.calls(), gateway.loops().first(), gateway.alarms());
     gateway.calls().add_locator(face);
     gateway.serve_http("namf", 9350, {net::handler_of(face)});
 }

@@ -53,8 +53,8 @@ NamfSettings NamfSettings::read(const settings::Table& table) {
     return s;
 }
 
-NamfFace::NamfFace(NamfSettings settings, calls::Calls& calls, net::EventLoop& loop)
-    : core_(settings.core, calls, loop) {
+NamfFace::NamfFace(NamfSettings settings, calls::Calls& calls, net::EventLoop& loop, Alarms& alarms)
+    : core_(settings.core, calls, loop), alarms_(alarms) {
     for (AmfSettings& amf : settings.amfs) {
         const net::HttpClient::Options options{
             .version = net::HttpClient::Version::http2, .tls = amf.tls, .most_requests = 65'536};
@@ -121,26 +121,33 @@ void NamfFace::locate(const calls::CallPtr& call, std::function<void(Result)> do
     url.target =
         url.target.substr(0, url.target.find_last_not_of('/') + 1) + namf::request_path(call->identities);
     const calls::Party party{namf_face, amf.settings.client.id, url.endpoint.text()};
+    const json::Value body = namf::write_request(call->identities, core_.settings().quality);
     amf.http->send(
-        url,
-        net::post(namf::media_type,
-                  json::write(namf::write_request(call->identities, core_.settings().quality))),
-        core_.longest_wait(),
-        [party, id = call->id, answered = core_.await(call, std::move(done))](net::HttpResult result) {
-            if (!result.response) {
-                log::warning("the serving AMF is out of reach", {{"call", id}, {"cause", result.failure}});
-                answered({.failure = lcs::Failure::system}, {party});
-                return;
-            }
-            Envelope envelope{party, std::move(result.response->body)};
-            lcs::Answer answer =
-                namf::read_answer({result.response->status, envelope.message}, envelope.losses);
-            if (answer.failure != lcs::Failure::none) {
-                log::warning("the serving AMF gave no fix",
-                             {{"call", id}, {"status", std::to_string(result.response->status)}});
-            }
+        url, net::post(namf::media_type, json::write(body)), core_.longest_wait(),
+        [this, party, id = call->id, answered = core_.await(call, std::move(done))](net::HttpResult result) {
+            Envelope envelope{party};
+            lcs::Answer answer = read_answer(id, std::move(result), envelope);
             answered(std::move(answer), std::move(envelope));
         });
+}
+
+lcs::Answer NamfFace::read_answer(const std::string& call_id, net::HttpResult result,
+                                  Envelope& envelope) const {
+    const std::string alarm = "namf." + envelope.from.id;
+    if (!result.response) {
+        alarms_.raise({alarm, std::move(result.failure),
+                       "Rebids for this AMF's callers get the last fix held.",
+                       "Check the AMF, the network between, and its url in namf.client."});
+        return {.failure = lcs::Failure::system};
+    }
+    alarms_.clear(alarm);
+    const int status = result.response->status;
+    envelope.message = std::move(result.response->body);
+    lcs::Answer answer = namf::read_answer({status, envelope.message}, envelope.losses);
+    if (answer.failure != lcs::Failure::none) {
+        log::warning("the serving AMF gave no fix", {{"call", call_id}, {"status", std::to_string(status)}});
+    }
+    return answer;
 }
 
 }  // namespace haligate::network

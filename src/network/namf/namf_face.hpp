@@ -7,6 +7,7 @@
 #include "net/access.hpp"
 #include "net/http/client.hpp"
 #include "network/lcs/core_calls.hpp"
+#include "support/alarms.hpp"
 
 namespace haligate::network {
 
@@ -29,7 +30,7 @@ struct NamfSettings {
 /// Takes event notifications from AMFs, and asks them to provide-pos-info (docs/5g.md).
 class NamfFace final : public calls::Locator {
 public:
-    NamfFace(NamfSettings settings, calls::Calls& calls, net::EventLoop& loop);
+    NamfFace(NamfSettings settings, calls::Calls& calls, net::EventLoop& loop, Alarms& alarms);
 
     void handle(const net::HttpRequest& request, const net::Respond& respond) const;
 
@@ -43,10 +44,12 @@ private:
         std::unique_ptr<net::HttpClient> http;
     };
 
+    lcs::Answer read_answer(const std::string& call_id, net::HttpResult result, Envelope& envelope) const;
     const Amf* find(const calls::ServingNode& node) const;
     calls::ServingNode serving_after(const lcs::Report& report, const calls::ServingNode& sender) const;
 
     CoreCalls core_;
+    Alarms& alarms_;
     std::vector<Amf> amfs_;
 };
 
