@@ -40,7 +40,7 @@ void measure(int calls, int live) {
     std::counting_semaphore<window> room(window);
     std::atomic<int> refused = 0;
     RunningGateway gateway({"log_level = 'warning'"});
-    lab::Mme mme({{net::Endpoint::parse(gateway.address("slg"))}});
+    lab::Mme mme({.link = {.endpoint = net::Endpoint::parse(gateway.address("slg"))}});
     mme.answer_with({{fix_within(10)}});
 
     int reports = 0;
