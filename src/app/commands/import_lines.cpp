@@ -65,18 +65,13 @@ std::optional<double> read_decimal(const tabular::Row& row, Column column, doubl
     return number;
 }
 
-mapping::Files mapping_files(const settings::Table& config) {
-    const std::string folder = config.path("mappings");
-    return folder.empty() ? mapping::Files() : mapping::Files(folder);
-}
-
 class LineImporter final : public Importer {
 public:
     explicit LineImporter(const ImportContext& context)
         : context_(context),
           country_code_(calls::Settings::read(context.config.table("calls")).country_code),
-          etsi_(mapping_files(context.config)),
-          names_(mapping_files(context.config)),
+          etsi_(context.mapping_files),
+          names_(context.mapping_files),
           own_(context.columns),
           civic_(names_, own_.others(context.columns.names)) {
         if (!own_.number) {

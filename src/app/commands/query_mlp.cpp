@@ -14,7 +14,7 @@ namespace {
 template <typename Enum>
 std::optional<Enum> chosen(const Arguments& arguments, const std::string& option,
                            const std::vector<std::string>& names) {
-    const auto found = std::ranges::find(names, to_upper(arguments.text(option)));
+    const auto found = std::ranges::find(names, arguments.text(option));
     return found == names.end() ? std::nullopt : std::optional(static_cast<Enum>(found - names.begin()));
 }
 

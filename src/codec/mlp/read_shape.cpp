@@ -122,6 +122,7 @@ Shape read_parts(const Element& shape, Losses& losses) {
         return read_any(shape.children.front(), losses);
     }
     std::vector<Circle> parts;
+    parts.reserve(shape.children.size());
     for (const Element& child : shape.children) {
         parts.push_back(child.name == "coord" ? Circle{read_coord(child)}
                                               : enclosing_circle(read_any(child, losses)));
