@@ -68,7 +68,7 @@ public:
 
     /// Keeps an object until the loops have stopped. Later ones are destroyed first.
     template <typename Part>
-    Part& keep(std::shared_ptr<Part> part) {
+    Part& keep(const std::shared_ptr<Part>& part) {
         parts_.emplace_back(typeid(Part), part);
         return *part;
     }
