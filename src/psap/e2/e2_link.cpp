@@ -1,0 +1,217 @@
+#include "psap/e2/e2_link.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <map>
+#include <utility>
+
+#include "psap/e2/e2_answer.hpp"
+#include "support/log.hpp"
+
+namespace haligate::psap {
+namespace {
+
+using Client = E2Settings::Client;
+
+/// A peer that keeps making mistakes must not crowd everything else out of the log.
+constexpr int most_complaints = 20;
+
+class Link final : public net::StreamHandler, public std::enable_shared_from_this<Link> {
+public:
+    Link(net::Connection& connection, const E2Settings& settings, calls::Calls& calls)
+        : connection_(connection), settings_(settings), calls_(calls), framer_(settings.wire) {
+        for (const Client& client : settings.clients) {
+            if (client.rule.admits(connection.peer())) {
+                admitted_.push_back(&client);
+            }
+        }
+    }
+
+    void on_data(std::string_view bytes) override {
+        if (ending_) {
+            return;
+        }
+        framer_.add(bytes);
+        while (const std::optional<std::string_view> package = next_package()) {
+            connection_.keep_alive();
+            receive(*package);
+            // A stranger is told why, but may not hold a connection.
+            ending_ = admitted_.empty();
+        }
+        close_if_done();
+    }
+
+    void on_close(std::string_view cause) override {
+        if (has_served_) {
+            log::info("an E2 link closed", {{"peer", connection_.peer().endpoint.text()}, {"cause", cause}});
+        }
+    }
+
+    bool owes_answer() const override { return !open_.empty(); }
+
+private:
+    /// The transaction id, and a serial number that tells its uses apart.
+    using Ticket = std::pair<std::uint32_t, std::uint64_t>;
+
+    struct Transaction {
+        e2::Message query;
+        const Client* client;
+    };
+
+    std::optional<std::string_view> next_package() {
+        try {
+            return ending_ ? std::nullopt : framer_.next();
+        } catch (const BadInput& error) {
+            complain("an E2 link is broken", error.what());
+            ending_ = true;
+            return std::nullopt;
+        }
+    }
+
+    void receive(std::string_view package) {
+        try {
+            Losses losses;
+            const e2::Message message = e2::decode(package, settings_.wire, losses);
+            if (const auto* request = std::get_if<e2::Request>(&message.body)) {
+                serve(message, *request);
+            } else if (std::holds_alternative<e2::Abort>(message.body) && message.transaction_id) {
+                open_.erase(
+                    open_.lower_bound({*message.transaction_id, 0}),
+                    open_.upper_bound({*message.transaction_id, std::numeric_limits<std::uint64_t>::max()}));
+            }
+        } catch (const e2::Malformed& error) {
+            complain("refused an E2 package", error.what());
+            if (error.reply) {
+                connection_.send(e2::encode(*error.reply, settings_.wire));
+            }
+        }
+    }
+
+    void serve(const e2::Message& query, const e2::Request& request) {
+        const auto client = std::ranges::find_if(
+            admitted_, [&](const Client* known) { return known->rule.id == request.esme_id; });
+        if (client == admitted_.end()) {
+            complain("refused an unknown ESME",
+                     "no client's rule admits id " + request.esme_id + " from this peer");
+            reply(query, e2::Error::unauthorized_request);
+            return;
+        }
+        if (!std::exchange(has_served_, true)) {
+            log::info("an E2 link is up",
+                      {{"peer", connection_.peer().endpoint.text()}, {"esme", request.esme_id}});
+        }
+        if (contradicts_open_transaction(query)) {
+            complain("refused an E2 package", "its transaction id is in use for another request");
+            reply(query, e2::Reject::duplicate_invoke_id);
+        } else if (request.type == e2::RequestType::test) {
+            reply(query, e2::Response{.result = e2::Result::test});
+        } else if (const calls::CallPtr call = calls_.find(
+                       {.msisdn = request.callback, .esrk = request.esrk, .esrd = request.esrd})) {
+            bid(call, request.type, {query, *client});
+        } else {
+            reply(query, e2::Error::unrecognized_key);
+        }
+    }
+
+    /// The same request may come twice. Two different ones under one id could swap two callers' locations.
+    bool contradicts_open_transaction(const e2::Message& query) const {
+        const auto open = open_.lower_bound({*query.transaction_id, 0});
+        return open != open_.end() && open->first.first == *query.transaction_id &&
+               open->second.query != query;
+    }
+
+    void bid(const calls::CallPtr& call, e2::RequestType type, Transaction transaction) {
+        const bool is_full = bids_ >= settings_.most_transactions;
+        if (is_full && !call->is_located()) {
+            complain("refused an E2 package", "max_transactions requests are waiting on this connection");
+            reply(transaction.query, e2::Abort::no_resources);
+            return;
+        }
+        const bool is_initial = type == e2::RequestType::initial;
+        const Duration patience = is_initial ? settings_.initial_wait : settings_.update_wait;
+        const Ticket ticket{*transaction.query.transaction_id, ++serial_};
+        open_.emplace(ticket, std::move(transaction));
+        ++bids_;
+        calls_.bid(call, is_initial ? calls::Want::initial : calls::Want::fresh,
+                   is_full ? Duration::zero() : patience,
+                   [link = weak_from_this(), &loop = connection_.loop(), ticket](const calls::Answer& found) {
+                       loop.dispatch([link, ticket, found] {
+                           if (const std::shared_ptr<Link> alive = link.lock()) {
+                               alive->answer(ticket, found);
+                           }
+                       });
+                   });
+    }
+
+    void answer(const Ticket& ticket, const calls::Answer& found) {
+        --bids_;
+        const auto open = open_.extract(ticket);
+        if (!open) {
+            return;  // the ALI aborted it
+        }
+        const auto& [query, client] = open.mapped();
+        try {
+            Losses losses;
+            e2::Response response =
+                e2_answer(std::get<e2::Request>(query.body).type, found, client->dialect, losses);
+            connection_.send(e2::encode({query.transaction_id, query.invoke_id, std::move(response)},
+                                        client->dialect.wire));
+            log_cuts(losses, *found.call);
+        } catch (const std::exception& error) {
+            log::error("an E2 answer could not be made", {{"call", found.call->id}, {"cause", error.what()}});
+            reply(query, e2::Error::system_failure);
+        }
+        close_if_done();
+    }
+
+    /// A cut can turn one room's number into another's. The reason is not logged, as it quotes the address.
+    static void log_cuts(const Losses& losses, const calls::Call& call) {
+        for (const Loss& loss : losses.all()) {
+            if (loss.kind == Loss::Kind::cut) {
+                log::info("an E2 answer was cut to fit", {{"call", call.id}, {"field", loss.item}});
+            }
+        }
+    }
+
+    void reply(const e2::Message& query, e2::Body body) {
+        connection_.send(
+            e2::encode({query.transaction_id, query.invoke_id, std::move(body)}, settings_.wire));
+    }
+
+    void close_if_done() {
+        if (ending_ && open_.empty()) {
+            connection_.close();
+        }
+    }
+
+    void complain(std::string_view event, std::string_view cause) {
+        complaints_ = std::min(complaints_ + 1, most_complaints + 1);
+        log::write(complaints_ <= most_complaints ? log::Level::warning : log::Level::debug, event,
+                   {{"peer", connection_.peer().endpoint.text()}, {"cause", cause}});
+    }
+
+    net::Connection& connection_;
+    const E2Settings& settings_;
+    calls::Calls& calls_;
+    /// The clients that this peer's address and certificate could be.
+    std::vector<const Client*> admitted_;
+    e2::Framer framer_;
+
+    std::map<Ticket, Transaction> open_;
+    std::uint64_t serial_ = 0;
+    /// Those of open_, and aborted ones that still wait.
+    std::size_t bids_ = 0;
+    /// Nothing more is read, and the connection closes once what is owed has been sent.
+    bool ending_ = false;
+    bool has_served_ = false;
+    int complaints_ = 0;
+};
+
+}  // namespace
+
+std::shared_ptr<net::StreamHandler> serve_e2_link(net::Connection& connection, const E2Settings& settings,
+                                                  calls::Calls& calls) {
+    return std::make_shared<Link>(connection, settings, calls);
+}
+
+}  // namespace haligate::psap
