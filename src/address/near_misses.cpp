@@ -148,12 +148,11 @@ private:
         for (std::size_t start = 0; start < std::min<std::size_t>(words.size(), 3); ++start) {
             for (std::size_t end = std::max(start + 3, words.size()) - 2; end <= words.size(); ++end) {
                 const Phrase run = Phrase(words).subspan(start, end - start);
-                const std::string name = name_key(run, vocabulary_);
-                if (name != name_key(typed_.get(RD), vocabulary_) && run.size() == 1 &&
+                if (run.size() == 1 && run[0].folded != fold(typed_.get(RD)) &&
                     (run[0].is_directional() || run[0].term->is_common_type)) {
                     continue;
                 }
-                for (const std::string& variant : spelling_variants(name)) {
+                for (const std::string& variant : spelling_variants(run, vocabulary_)) {
                     std::ranges::move(gazetteer_.reader().names(variant), std::inserter(keys, keys.end()));
                 }
             }

@@ -66,10 +66,14 @@ std::vector<std::string> street_keys(const CivicAddress& street, const Vocabular
     return keys;
 }
 
-std::vector<std::string> spelling_variants(const std::string& key) {
-    std::vector<std::string> variants{key};
-    for (std::size_t at = 0; at < key.size() && key.size() > 2; ++at) {
-        add_once(variants, std::string(key).erase(at, 1));
+std::vector<std::string> spelling_variants(Phrase name, const Vocabulary& vocabulary) {
+    constexpr std::size_t longest_name = 60;
+    std::vector<std::string> variants;
+    for (const std::string& text : {folded(name), name_key(name, vocabulary)}) {
+        add_once(variants, text);
+        for (std::size_t at = 0; at < text.size() && text.size() > 2 && text.size() <= longest_name; ++at) {
+            add_once(variants, std::string(text).erase(at, 1));
+        }
     }
     return variants;
 }
@@ -97,7 +101,7 @@ StreetId PointIndexer::street_of(const CivicAddress& address) {
                       .state = fold(street.get(A1)),
                       .town = TownName(street.get(A3), vocabulary_).key};
     add_once(index.keys, index.name);
-    index.variants = spelling_variants(index.name);
+    index.variants = spelling_variants(words_of(street.get(RD), vocabulary_), vocabulary_);
     if (recent_streets_.size() >= most_recent_streets) {
         recent_streets_.clear();
     }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "address/point_store.hpp"
-#include "address/vocabulary.hpp"
+#include "address/words.hpp"
 
 namespace haligate::address {
 
@@ -18,8 +18,9 @@ std::optional<Defect> find_defect(const CivicAddress& address);
 
 /// The key of the street's whole name first, then those of the ways in which it may be shortened.
 std::vector<std::string> street_keys(const CivicAddress& street, const Vocabulary& vocabulary);
-/// The key, and the key less each letter in turn. Names that are one slip apart share one of these.
-std::vector<std::string> spelling_variants(const std::string& key);
+/// The name as it is spelt and as a key, each also less every letter in turn. Names that are one slip apart
+/// share one of these.
+std::vector<std::string> spelling_variants(Phrase name, const Vocabulary& vocabulary);
 
 /// Stores address points under the keys that the validator looks for.
 class PointIndexer {

@@ -83,7 +83,9 @@ public:
         if (!matches_.empty()) {
             return decide(std::nullopt);
         }
-        return explain_miss(request_, readings.empty() ? nullptr : &readings.front(), gazetteer_);
+        const bool is_likely =
+            !readings.empty() && !ends_in_directional(request_, readings.front().number_length);
+        return explain_miss(request_, is_likely ? &readings.front() : nullptr, gazetteer_);
     }
 
 private:

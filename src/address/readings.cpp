@@ -34,7 +34,7 @@ public:
             if (!whole_.empty()) {
                 return std::move(whole_);
             }
-            if (fallback.empty()) {
+            if (fallback.empty() && !ends_in_directional(request_, length)) {
                 fallback = std::move(shortened_);
             }
             shortened_.clear();
@@ -126,6 +126,10 @@ private:
 };
 
 }  // namespace
+
+bool ends_in_directional(const Request& request, std::size_t number_length) {
+    return !request.number_length && number_length > 0 && request.words[number_length - 1].is_directional();
+}
 
 std::string typed_number(const Request& request, std::size_t length, const CivicAddress& given,
                          const Vocabulary& vocabulary) {

@@ -23,6 +23,9 @@ struct Reading {
 /// one; then the shortest number wins, so that "12 E Elm St" is on East Elm Street if there is one.
 std::vector<Reading> find_readings(const Request& request, Gazetteer& gazetteer);
 
+/// Whether those words are like the "12 E" of "12 E Elm St", which is seldom number 12E.
+bool ends_in_directional(const Request& request, std::size_t number_length);
+
 /// The key of the first words as a house number; without any, that of the milepost.
 std::string typed_number(const Request& request, std::size_t length, const CivicAddress& given,
                          const Vocabulary& vocabulary);
