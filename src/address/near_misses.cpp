@@ -195,8 +195,10 @@ private:
         const CivicAddress& own = key(street.civic, RD) == key(typed_, RD) ? street.civic : reparsed;
         if (key(own, RD) != key(typed_, RD)) {
             miss.fields.push_back(RD);
-            miss.cost += cost::misspelt_name + cost::wrong_letter * static_cast<double>(edit_distance(
-                                                                        street_key_, street.keys.front()));
+            const std::size_t slips =
+                std::min(edit_distance(street_key_, street.keys.front()),
+                         edit_distance(fold(street_name(typed_)), fold(street_name(reparsed))));
+            miss.cost += cost::misspelt_name + cost::wrong_letter * static_cast<double>(slips);
             return;
         }
         for (const CivicField field : {PRM, PRD, STP, STS, POD, POM}) {

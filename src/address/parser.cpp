@@ -46,7 +46,10 @@ std::size_t end_of_name(Phrase words) {
             (at == name || words[at].term->key == "HWY")) {
             return at + count + 1;
         }
-        if (at > name && words[at].term->is_common_type) {
+        const bool is_saint = words[at].term->key == "ST" && at + 2 < words.size() &&
+                              !words[at + 1].is_type() && !words[at + 1].is_directional() &&
+                              words[at + 2].term->is_common_type;
+        if (at > name && words[at].term->is_common_type && !is_saint) {
             // The second "St" of "Main St St Paul" begins the town.
             while (at + 1 < words.size() && words[at + 1].term->is_common_type &&
                    (words[at + 1].term->key != "ST" || at + 2 == words.size())) {
@@ -56,7 +59,10 @@ std::size_t end_of_name(Phrase words) {
         }
         last_type = at > name && words[at].is_type() && last_type == 0 ? at + 1 : last_type;
     }
-    return name == 1 && words[1].term->is_common_type ? 2 : last_type;
+    // "North St Tarn", but not "N St Louis".
+    const bool is_named_by_direction = name == 1 && words[1].term->is_common_type &&
+                                       (words[0].folded.size() > 1 || words[1].term->key != "ST");
+    return is_named_by_direction ? 2 : last_type;
 }
 
 /// How many of the words before the first comma or subaddress are the street, if the town may be among them.
@@ -92,6 +98,51 @@ void doubt_state(std::span<Word> words) {
         std::for_each(state, words.end(),
                       [](Word& word) { word.field = word.field == A1 ? std::nullopt : word.field; });
     }
+}
+
+void label_from_street(std::span<Word> words, const Vocabulary& vocabulary) {
+    for (std::size_t at = 1; at < words.size();) {
+        const std::size_t count = label_subaddress(words, at, vocabulary);
+        // Alone, such a word may be in the street's name: "N Main", "Post Office Square".
+        if (count == 1 &&
+            (words[at - 1].is_directional() ? at == 1 : at + 1 < words.size() && words[at + 1].is_type())) {
+            words[at].field.reset();
+        }
+        at += std::max<std::size_t>(count, 1);
+    }
+    label_region(words.subspan(std::min<std::size_t>(words.size(), 1)), vocabulary);
+    doubt_state(words);
+
+    std::size_t length = std::min<std::size_t>(words.size(), 1);
+    while (length < words.size() && !words[length].field &&
+           (!words[length].follows_comma || is_directional_apart(words, length))) {
+        ++length;
+    }
+    const bool town_follows =
+        std::ranges::any_of(words.subspan(length), [](const Word& word) { return !word.field; });
+    if (!town_follows && length > 0) {
+        length = street_length(words.first(length),
+                               std::ranges::count(words, std::optional(A1), &Word::field) > 0);
+    } else if (length > 2 && is_house_number(words[length - 1]) &&
+               end_of_name(words.first(length)) == length - 1) {
+        --length;  // the unit of "Grand Ave 600"
+    }
+    clear_labels(words);
+    label_street(words.first(length));
+    label_tail(words.subspan(length), vocabulary);
+}
+
+/// "Tarn, MA 01234", as follows a post office box.
+bool is_only_a_place(Phrase phrase, const Vocabulary& vocabulary) {
+    Words words(phrase.begin(), phrase.end());
+    label_region(words, vocabulary);
+    const Phrase town(words.begin(),
+                      std::ranges::find_if(words, [](const Word& word) { return word.field.has_value(); }));
+    return std::ranges::count(words, std::optional(A1), &Word::field) > 0 &&
+           std::ranges::none_of(town, [&](const Word& word) {
+               return word.term->is_common_type || word.has_digit() ||
+                      (word.follows_comma && &word != town.data());
+           });
 }
 
 std::string_view spelt_out(const Word& word) {
@@ -143,6 +194,11 @@ std::size_t likely_number(Phrase words) {
 }
 
 std::size_t label_head(std::span<Word> words, const Vocabulary& vocabulary) {
+    // "#12 Main St" and "No. 12 Main St"
+    if (words.size() > 2 && (words[0].folded == "#" || words[0].folded == "NO") && !words[2].follows_comma &&
+        !words[2].has_digit()) {
+        return 1;
+    }
     std::size_t subaddresses = 0;
     for (std::size_t at = 0; at < words.size();) {
         const bool starts_phrase = at == subaddresses || words[at].follows_comma;
@@ -215,51 +271,19 @@ void label_street(std::span<Word> words) {
     }
 }
 
-void label_from_street(std::span<Word> words, const Vocabulary& vocabulary) {
-    for (std::size_t at = 1; at < words.size();) {
-        const std::size_t count = label_subaddress(words, at, vocabulary);
-        // Alone, such a word may be in the street's name: "N Main", "Post Office Square".
-        if (count == 1 &&
-            (words[at - 1].is_directional() ? at == 1 : at + 1 < words.size() && words[at + 1].is_type())) {
-            words[at].field.reset();
-        }
-        at += std::max<std::size_t>(count, 1);
-    }
-    label_region(words.subspan(std::min<std::size_t>(words.size(), 1)), vocabulary);
-    doubt_state(words);
-
-    std::size_t length = std::min<std::size_t>(words.size(), 1);
-    while (length < words.size() && !words[length].field &&
-           (!words[length].follows_comma || is_directional_apart(words, length))) {
-        ++length;
-    }
-    const bool town_follows =
-        std::ranges::any_of(words.subspan(length), [](const Word& word) { return !word.field; });
-    if (!town_follows && length > 0) {
-        length = street_length(words.first(length),
-                               std::ranges::count(words, std::optional(A1), &Word::field) > 0);
-    }
-    clear_labels(words);
-    label_street(words.first(length));
-    label_tail(words.subspan(length), vocabulary);
-}
-
 bool is_directional_apart(Phrase words, std::size_t at) {
     return words[at].is_directional() &&
            (at + 1 == words.size() || words[at + 1].follows_comma || words[at + 1].term->begins_designator);
 }
 
-void label_line(std::span<Word> words, const Vocabulary& vocabulary) {
-    const std::size_t head = label_head(words, vocabulary);
-    const std::span<Word> rest = words.subspan(head);
-    const std::size_t number = likely_number(rest);
-    for (Word& word : rest.first(number)) {
+void label_from_number(std::span<Word> words, std::size_t number_length, const Vocabulary& vocabulary) {
+    for (Word& word : words.first(number_length)) {
         word.field = HNO;
     }
-    if (number == 0 && head > 0 && words[head - 1].field == POBOX) {
-        label_tail(rest, vocabulary);
+    if (number_length == 0 && is_only_a_place(words, vocabulary)) {
+        label_tail(words, vocabulary);
     } else {
-        label_from_street(rest.subspan(number), vocabulary);
+        label_from_street(words.subspan(number_length), vocabulary);
     }
 }
 
@@ -283,7 +307,7 @@ void set_house_number(CivicAddress& address, std::string_view text) {
         std::string_view(number).substr(std::min(number.find_first_not_of(" -", end), number.size()));
     address.set(HNP, number.substr(0, start));
     address.set(HNO, number.substr(start, end - start));
-    address.set(HNS, suffix == ".0" ? "" : suffix);
+    address.set(HNS, suffix);
 }
 
 CivicAddress assemble(Phrase words) {

@@ -7,13 +7,10 @@
 /// Labels words by their shape and place alone, with no knowledge of which streets exist.
 namespace haligate::address {
 
-/// Labels a whole line.
-void label_line(std::span<Word> words, const Vocabulary& vocabulary);
-
 /// Labels what precedes the house number: subaddresses and a landmark. Returns how many words that is.
 std::size_t label_head(std::span<Word> words, const Vocabulary& vocabulary);
-/// Labels all that follows the house number.
-void label_from_street(std::span<Word> words, const Vocabulary& vocabulary);
+/// Labels the house number, which takes so many words, and all that follows it.
+void label_from_number(std::span<Word> words, std::size_t number_length, const Vocabulary& vocabulary);
 /// Labels words that are known to be one street's whole name.
 void label_street(std::span<Word> words);
 /// Labels what follows the street: subaddresses, town, county, state, ZIP code and country.

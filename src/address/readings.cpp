@@ -17,6 +17,13 @@ bool is_spelt_alike(const Street& street, Phrase typed, const Vocabulary& vocabu
     return vocabulary.term(name).directional.empty() || std::ranges::count(typed, name, &Word::folded) > 0;
 }
 
+/// Whether a bare number after these words would be part of the street's name: "County Road 5".
+bool expects_number(Phrase name) {
+    const Term& last = *name.back().term;
+    return last.is_pre_type && (last.key == "HWY" || last.key == "RTE" || name.size() == 1 ||
+                                name[name.size() - 2].term->qualifies_pre_type);
+}
+
 class Search {
 public:
     Search(const Request& request, Gazetteer& gazetteer)
@@ -71,6 +78,13 @@ private:
         }
         Words tail(rest.begin(), rest.end());
         label_tail(tail, vocabulary_);
+        if (!tail.empty() && tail[0].field == UNIT && !tail[0].follows_comma &&
+            !tail[0].term->begins_designator) {
+            if (expects_number(name)) {
+                return;
+            }
+            shortened.clear();
+        }
         const auto read = [&] {
             const bool found = add(whole_, whole, number_length, name, tail);
             return found || add(shortened_, shortened, number_length, name, tail);

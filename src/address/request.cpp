@@ -55,6 +55,16 @@ void split_town(CivicAddress& given, const Vocabulary& vocabulary) {
     }
 }
 
+/// The number's fields as one text. A space is no thousands separator here: "12 101" may have a suffix.
+std::string number_text(const CivicAddress& fields) {
+    if (!fields.has(HNO) && fields.has(HNC)) {
+        return std::string(fields.get(HNC));
+    }
+    return join({std::string(fields.get(HNP)) + without_number_format(fields.get(HNO), ",."),
+                 std::string(fields.get(HNS))},
+                " ");
+}
+
 /// The street's fields as one text. A type or directional that RD also holds is not repeated.
 std::string street_text(const CivicAddress& fields, const Vocabulary& vocabulary) {
     if (fields.get(RD).find(' ') == std::string_view::npos) {
@@ -112,8 +122,7 @@ Request make_request(const TypedAddress& typed, const Vocabulary& vocabulary) {
             request.given.erase(field);
         }
     }
-    const std::string number =
-        fields.has(HNO) || !fields.has(HNC) ? house_number(fields) : std::string(fields.get(HNC));
+    const std::string number = number_text(fields);
     std::string street = street_text(fields, vocabulary);
     if (!typed.line.empty() && (number.empty() || street.empty())) {
         street = typed.line;
@@ -137,11 +146,7 @@ Request make_request(const TypedAddress& typed, const Vocabulary& vocabulary) {
         return request;
     }
     words = words_of(join({number, street}, " "), vocabulary);
-    // "#12 Main St" and "No. 12 Main St"
-    if (words.size() > 2 && (words[0].folded == "#" || words[0].folded == "NO") && !words[2].follows_comma &&
-        !words[2].has_digit()) {
-        words.erase(words.begin());
-    }
+
     const std::size_t head = label_head(words, vocabulary);
     merge(request.given, assemble(Phrase(words).first(head)), vocabulary);
     words.erase(words.begin(), words.begin() + static_cast<std::ptrdiff_t>(head));
@@ -150,15 +155,7 @@ Request make_request(const TypedAddress& typed, const Vocabulary& vocabulary) {
 
 CivicAddress parse(const Request& request, const Vocabulary& vocabulary) {
     Words words = request.words;
-    const std::size_t number = request.number_length.value_or(likely_number(words));
-    for (Word& word : std::span(words).first(number)) {
-        word.field = HNO;
-    }
-    if (number == 0 && request.given.has(POBOX)) {
-        label_tail(words, vocabulary);
-    } else {
-        label_from_street(std::span(words).subspan(number), vocabulary);
-    }
+    label_from_number(words, request.number_length.value_or(likely_number(words)), vocabulary);
     return assemble(words);
 }
 
@@ -167,12 +164,13 @@ CivicAddress to_cldxf(const TypedAddress& typed, const Vocabulary& vocabulary, b
     const bool has_parts = std::ranges::any_of(address.elements(), [](const auto& element) {
         return is_street_element(element.field) && element.field != RD;
     });
-    if (address.has(RD) && (address.has(HNO) || address.has(MP)) && (street_is_split || has_parts)) {
+    if (street_is_split ? typed.line.empty() : has_parts && (address.has(HNO) || address.has(MP))) {
         std::ranges::for_each(address.elements(), [](const auto& element) { check_length(element.value); });
         for (const CivicField field : {PRD, STP, STS, POD, POM}) {
             spell_out(address, field, vocabulary);
         }
         if (address.has(HNO) && !is_digits(address.get(HNO))) {
+            address.set(HNO, without_number_format(address.get(HNO), ",. "));
             set_house_number(address, house_number(address));
         }
     } else {

@@ -189,9 +189,17 @@ std::string name_key(std::string_view text, const Vocabulary& vocabulary) {
     return name_key(words_of(text, vocabulary), vocabulary);
 }
 
+std::string without_number_format(std::string_view text, std::string_view group_separators) {
+    const std::size_t group = leading_digits(text);
+    const bool is_grouped = group >= 1 && group <= 3 && text.size() == group + 4 &&
+                            group_separators.find(text[group]) != std::string_view::npos &&
+                            is_digits(text.substr(group + 1));
+    return is_grouped ? std::string(text).erase(group, 1) : std::string(without_zero_decimals(text));
+}
+
 std::string number_key(std::string_view house_number) {
     constexpr std::size_t width = 6;
-    const std::string text = fold(without_zero_decimals(house_number));
+    const std::string text = fold(house_number);
     std::string key;
     for (std::string_view rest = text; !rest.empty();) {
         const bool is_number = is_digit(rest[0]);

@@ -56,6 +56,9 @@ std::string subaddress_key(std::string_view text, const Vocabulary& vocabulary);
 /// Of the building and the unit together.
 std::string part_key(const CivicAddress& address, const Vocabulary& vocabulary);
 
+/// "1045" for a spreadsheet's "1045.0" or "1,045". Any other text stays as it is.
+std::string without_number_format(std::string_view text, std::string_view group_separators);
+
 /// "02139" or "02139-4307", with any zeros that a spreadsheet dropped. Nothing if it is no ZIP code.
 std::optional<std::string> zip_code(std::string_view text);
 

@@ -56,6 +56,22 @@ TEST(AddressImport, RefusesOnlyTheBadRowsAndSaysWhy) {
     EXPECT_TRUE(contains(points.import_text("Add_Number,St_Name\n1,Elm\n").err, "Latitude and Longitude"));
 }
 
+TEST(AddressImport, UndoesASpreadsheetsNumberFormats) {
+    const AddressPoints points;
+    points.import_text(
+        header + "7.0,Elm,St,Tarn,MA,42,-71\n\"1,045\",Elm,St,Tarn,MA,42,-71\n2 045,Elm,St,Tarn,MA,42,-71\n");
+    for (const std::string number : {"7", "1045", "2045"}) {
+        EXPECT_EQ(house_number(points.validate(number + " Elm St").civic), number);
+    }
+    EXPECT_TRUE(points.validator().validate({{{HNO, "1,045"}, {RD, "Elm"}}}).is_valid());
+}
+
+TEST(AddressImport, TakesNoOtherFieldForAMissingOne) {
+    const kit::Outcome import =
+        AddressPoints().import_text(header + "12,,St,Tarn,MA,42,-71\n,500 N,,Tarn,MA,42,-71\n");
+    EXPECT_TRUE(contains(import.out, "0 imported, 2 refused"));
+}
+
 TEST(AddressImport, AnOpenValidatorSeesEachImport) {
     const AddressPoints points;
     const std::string first = header + "1,Elm,St,Tarn,MA,42,-71\n";

@@ -38,6 +38,7 @@ constexpr std::string_view authority =
 ,6,,,,,Ash,ST,,,,,Elmford,Tarn,MA,01234,42.26,-71.1
 ,6,,,,,Ash,ST,,,,,Elmford,Tarn,MA,01235,42.36,-71.1
 ,,,,,,,,,,Old Stone Bridge,,Elmford,Tarn,MA,,42.27,-71.1
+,4,,,,,County,RD,,,,,Elmford,Tarn,MA,01234,42.29,-71.1
 ,,,,State Route,,9,,,,,15,Elmford,Tarn,MA,,42.28,-71.1
 ,357,1/2,E,,,500,,N,,,,BRAMBLE CITY,HOLLOW,UT,84000,41.7,-111.8
 ,2,,,,,Bay,RD,,,,,Port Washington,,NY,,40.8,-73.7
@@ -191,6 +192,8 @@ TEST_F(Validating, RefusesANearMissWithTheFieldAndAnAlternative) {
                   {"12 Main St, Union MA", "A3? "},
                   {"5 East St", "RD? 5 E Street"},
                   {"5 Mill Sq, Elmford", "RD? 5 Mill Square Road"},
+                  {"4 County Road 5, Elmford", "RD? "},
+                  {"5 Prak Pl", "RD? 5 Park Place"},
                   {"9 Zanzibar Rd", "RD? -"}});
 }
 

@@ -219,14 +219,14 @@ RetypingScore score_retyping(const std::string& folder, std::size_t step) {
         import.status != 0) {
         throw std::runtime_error(import.err);
     }
+    const Spellings spellings;
     std::vector<Row> rows;
     std::set<std::string> real_sites;
     for (Record& r : read_records(folder + "/addresses.csv")) {
         rows.push_back({r["Add_Number"], r["AddNum_Suf"], r["St_PreDir"], r["St_Name"], r["St_PosTyp"],
                         r["St_PosDir"], r["Unit"], r["Inc_Muni"], r["County"], r["State"], r["Post_Code"]});
-        real_sites.insert(rows.back().site());
+        real_sites.insert(spellings.in_full(rows.back()).site());
     }
-    const Spellings spellings;
     RetypingScore score;
     for (std::size_t i = 0; i < rows.size(); i += step) {
         for (const auto& [way, typed] : retype(rows[i], spellings)) {
@@ -237,7 +237,7 @@ RetypingScore score_retyping(const std::string& folder, std::size_t step) {
             tally.wrongly_accepted += result.is_valid() && !is_right ? 1 : 0;
         }
         for (const auto& [what, row] : falsify(rows[i], i)) {
-            if (real_sites.contains(row.site())) {
+            if (real_sites.contains(spellings.in_full(row).site())) {
                 continue;
             }
             const TypedAddress typed = i / step % 2 == 0 ? row.line() : row.fields();
@@ -261,7 +261,8 @@ ParserScore score_parser() {
     for (Record& record : read_records("data/addresses-labelled/labeled_training.csv")) {
         const std::string& text = record["text"];
         address::Words words = address::words_of(text, vocabulary);
-        address::label_line(words, vocabulary);
+        const auto rest = std::span(words).subspan(address::label_head(words, vocabulary));
+        address::label_from_number(rest, address::likely_number(rest), vocabulary);
         const std::vector<std::string_view> tokens = split(text);
         const std::vector<std::string_view> labels = split(record["labels"]);
         std::string faults;
