@@ -74,7 +74,7 @@ public:
     }
 
     void failed(const ExchangePtr& exchange, std::string_view cause, bool may_retry) override {
-        if (may_retry && exchange->done && !std::exchange(exchange->was_retried, true)) {
+        if (may_retry && exchange->done && exchange->retries_left-- > 0) {
             exchange->link.reset();
             waiting_.push_back(exchange);
             links_changed();
@@ -142,6 +142,9 @@ private:
                 link->start(exchange);
             }
             link->flush();
+        }
+        if (std::ranges::any_of(usable, &Link::is_settling)) {
+            return;
         }
         const std::size_t most = expects_http2_ ? most_http2_connections : options_.most_http1_connections;
         const std::size_t wanted =

@@ -23,8 +23,8 @@ struct HttpResult {
 /// An HTTP client that never blocks and keeps its connections. Any thread may use it. Requests to one server
 /// share an HTTP/2 connection, or take turns on HTTP/1.1 ones, and a slow request holds up no other server's.
 ///
-/// A request is sent once more if the server is known not to have acted on it (GOAWAY, a refused stream), or
-/// if it is a GET whose connection, having worked, was lost.
+/// A request is sent again, at most twice, if the server is known not to have acted on it (GOAWAY, a refused
+/// stream), or if it is a GET whose connection, having worked, was lost.
 class HttpClient {
 public:
     enum class Version {

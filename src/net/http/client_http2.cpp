@@ -25,9 +25,12 @@ public:
     }
 
     bool has_room() const override {
-        return !is_spent() && streams_.size() < nghttp2_session_get_remote_settings(
-                                                    session_.get(), NGHTTP2_SETTINGS_MAX_CONCURRENT_STREAMS);
+        const std::uint32_t most =
+            nghttp2_session_get_remote_settings(session_.get(), NGHTTP2_SETTINGS_MAX_CONCURRENT_STREAMS);
+        return !is_spent() && streams_.size() < (has_settings_ ? most : 1);
     }
+
+    bool is_settling() const override { return !has_settings_; }
 
     void start(const ExchangePtr& exchange) override {
         const HttpRequest& request = exchange->request;

@@ -17,7 +17,7 @@ struct Exchange {
     Timer deadline;
     /// The link that carries it, if it has left the queue.
     std::weak_ptr<Link> link;
-    bool was_retried = false;
+    int retries_left = 2;
 };
 
 using ExchangePtr = std::shared_ptr<Exchange>;
@@ -41,6 +41,8 @@ public:
     /// It takes no more requests, and ends once those under way have.
     virtual bool is_spent() const = 0;
     virtual bool has_room() const = 0;
+    /// The server has yet to say how many requests it will take at once.
+    virtual bool is_settling() const { return false; }
 
     /// Only if there is room. flush() sends what has been started.
     virtual void start(const ExchangePtr& exchange) = 0;
