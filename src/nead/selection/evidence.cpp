@@ -5,7 +5,7 @@
 #include <map>
 #include <set>
 
-#include "haligate/base/text.hpp"
+#include "address/request.hpp"
 #include "haligate/location/geometry.hpp"
 #include "nead/selection/strays.hpp"
 
@@ -34,15 +34,6 @@ double level_of(const Sighting& sighting, bool is_known, const SelectionRules::S
     const double level =
         sighting.rssi ? *sighting.rssi + (is_bluetooth ? rules.bluetooth_gain_db : 0) : unmeasured;
     return level + (sighting.serving ? rules.serving_gain_db : 0);
-}
-
-std::string building_of(const CivicAddress& address) {
-    using enum CivicField;
-    std::string key(community(address));
-    for (const CivicField field : {A1, PRM, PRD, STP, RD, STS, POD, POM, HNP, HNO, HNS, MP, BLD}) {
-        key.append("|").append(address.get(field));
-    }
-    return to_upper(key.append(address.has(HNO) ? "" : address.get(LMK)));
 }
 
 std::vector<Heard> match(const Scan& scan, std::span<const Candidate> candidates,
@@ -147,8 +138,7 @@ std::vector<Witness> witnesses_of(const std::vector<Heard>& all, bool phone_is_n
                    other.witness.point->civic == heard.point->civic;
         });
         if (device == devices.end()) {
-            device = devices.insert(
-                device, {&heard.sighting, {heard.point, level, 0, building_of(heard.point->civic)}});
+            device = devices.insert(device, {&heard.sighting, {heard.point, level}});
         }
         device->witness.level = std::max(device->witness.level, level);
         device->witness.vote += std::pow(10, level / 20);
@@ -198,6 +188,13 @@ Evidence weigh(const Location& measured, std::span<const Candidate> candidates, 
         }
     }
     evidence.witnesses = witnesses_of(all, measured.scan.ue_mac.has_value(), rules.signal);
+    for (auto witness = evidence.witnesses.begin(); witness != evidence.witnesses.end(); ++witness) {
+        // Keys are slow to make, and most points share an address with another.
+        const CivicAddress& civic = witness->point->civic;
+        const auto twin = std::find_if(evidence.witnesses.begin(), witness,
+                                       [&](const Witness& other) { return other.point->civic == civic; });
+        witness->building = twin == witness ? address::building_key(civic, rules.vocabulary) : twin->building;
+    }
     return evidence;
 }
 

@@ -1,13 +1,14 @@
 #include "nead/selection/floors.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <string>
 
 #include "haligate/base/text.hpp"
 
 namespace haligate::nead {
 namespace {
+
+using address::is_digit;
 
 struct Reading {
     std::optional<double> number;
@@ -17,10 +18,6 @@ struct Reading {
 
     bool is_plain(double wanted) const { return number == wanted && !below_ground && !mezzanine; }
 };
-
-bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
 
 /// "B1" gives "b" and "1". A hyphen is a minus sign only where it begins a word.
 std::vector<std::string> tokens_of(std::string_view label) {

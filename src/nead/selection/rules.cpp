@@ -27,7 +27,7 @@ bool has_place_type(const CivicAddress& address, const std::vector<std::string>&
 
 }  // namespace
 
-SelectionRules::SelectionRules(const mapping::Files& files) {
+SelectionRules::SelectionRules(const mapping::Files& files) : vocabulary(files) {
     const settings::Table file = mapping::read_table(files, "selection.toml");
 
     settings::Table t = file.table("signal");

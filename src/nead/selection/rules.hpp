@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "address/vocabulary.hpp"
 #include "haligate/location/civic.hpp"
 #include "haligate/mapping/files.hpp"
 
@@ -45,6 +46,8 @@ struct SelectionRules {
 
     std::vector<std::string> single_family;
     std::vector<std::string> single_storey;
+    /// By which another server's "Alder Rd" is known for our "Alder Road".
+    address::Vocabulary vocabulary;
 };
 
 }  // namespace haligate::nead

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "haligate/base/text.hpp"
+#include "nead/neam/record.hpp"
 #include "nead/selection/evidence.hpp"
 #include "nead/selection/floors.hpp"
 
@@ -40,11 +41,6 @@ bool agree_on(const Witness& a, const Witness& b, CivicField field) {
 
 bool has_unit(const Witness& witness) {
     return witness.point->civic.has(UNIT) || witness.point->civic.has(UNIT_VALUE);
-}
-
-/// Table 7.7 writes it as "Zone=NW".
-bool names_zone(std::string_view additional_location) {
-    return to_lower(additional_location).find("zone") != std::string::npos;
 }
 
 void erase(CivicAddress& address, std::initializer_list<CivicField> fields) {
@@ -279,7 +275,7 @@ private:
             keep_if_agreed(field, nearby);
         }
         const bool needs_zone = std::ranges::any_of(inside, [](const Witness* witness) {
-            return witness->point->building_has_zones || names_zone(witness->get(LOC));
+            return witness->point->building_has_zones || carries_zone(witness->point->civic);
         });
         if (!result_.civic.has(FLR) && !rules_.is_single_storey(result_.civic)) {
             note("no point gives a floor");
