@@ -9,6 +9,7 @@
 #include <thread>
 
 #include <fmt/core.h>
+#include <sys/resource.h>
 
 #include "haligate/base/text.hpp"
 #include "kit/paths.hpp"
@@ -60,6 +61,14 @@ void write_files(const std::string& folder, std::uint64_t points) {
     }
 }
 
+/// What the children that have ended used. Unlike the wall clock, it depends little on what else is running.
+double child_processor_seconds() {
+    rusage usage{};
+    getrusage(RUSAGE_CHILDREN, &usage);
+    return static_cast<double>(usage.ru_utime.tv_sec + usage.ru_stime.tv_sec) +
+           static_cast<double>(usage.ru_utime.tv_usec + usage.ru_stime.tv_usec) / 1e6;
+}
+
 /// All of the process's memory, of which the heap is a part.
 double peak_megabytes(int process) {
     std::ifstream status(fmt::format("/proc/{}/status", process));
@@ -108,16 +117,19 @@ double measure(std::uint64_t points) {
     write_files(folder.path(), points);
     run_import("addresses", folder.path());
     Clock::time_point start = Clock::now();
+    const double used_before = child_processor_seconds();
     const double peak = run_import("points", folder.path());
     const double rate = static_cast<double>(points) / seconds_since(start);
+    const double processor_rate = static_cast<double>(points) / (child_processor_seconds() - used_before);
     const double lookup = time_lookups(folder.path(), points);
     start = Clock::now();
     const kit::RunningGateway gateway({.data_folder = folder.path()});
     fmt::print(
-        "{} points: {:.0f} imported a second, peak memory {:.0f} MB, file {} MB, look-up {:.1f} µs, start-up "
+        "{} points: {:.0f} imported a second ({:.0f} a processor second), peak memory {:.0f} MB, file {} MB, "
+        "look-up {:.1f} µs, start-up "
         "{:.2f} s\n",
-        points, rate, peak, std::filesystem::file_size(folder.path() + "/nead.db") >> 20, lookup,
-        seconds_since(start));
+        points, rate, processor_rate, peak, std::filesystem::file_size(folder.path() + "/nead.db") >> 20,
+        lookup, seconds_since(start));
     return lookup;
 }
 

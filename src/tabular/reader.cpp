@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include <fmt/core.h>
+#include <unicode/utf8.h>
 
 #include "base/files.hpp"
 #include "haligate/base/text.hpp"
@@ -30,9 +31,34 @@ bool is_clean_ascii(std::string_view text) {
     return !text.ends_with(' ');
 }
 
-void clean_cell(std::string& cell) {
+/// Takes each byte that is not part of a UTF-8 character for Windows-1252. False if there are more of those
+/// in a row than Western text has: the file is in some other code page, and which one cannot be known.
+bool decode_strays(std::string& cell) {
+    constexpr int most_in_a_row = 3;
+    const auto* bytes = reinterpret_cast<const std::uint8_t*>(cell.data());
+    std::string text;
+    int in_a_row = 0;
+    bool is_western = true;
+    for (std::size_t position = 0; position < cell.size();) {
+        const std::size_t start = position;
+        UChar32 character = 0;
+        U8_NEXT(bytes, position, cell.size(), character);  // NOLINT(bugprone-*): ICU's macro
+        position = character < 0 ? start + 1 : position;
+        const std::string_view piece = std::string_view(cell).substr(start, position - start);
+        text += character < 0 ? decode_text(piece) : piece;
+        in_a_row = character >= 0 && character < 0x80 ? 0 : in_a_row + 1;
+        is_western = is_western && (character >= 0 || in_a_row <= most_in_a_row);
+    }
+    cell = std::move(text);
+    return is_western;
+}
+
+void clean_cell(std::string& cell, std::string& fault) {
     if (!is_clean_ascii(cell)) {
-        cell = clean_text(is_utf8(cell) ? cell : decode_text(cell));
+        if (!is_utf8(cell) && !decode_strays(cell)) {
+            fault = "its text is in neither Unicode nor Windows-1252: save the file as UTF-8";
+        }
+        cell = clean_text(cell);
     }
     // The two ways to make a spreadsheet keep digits as text.
     if (cell.size() >= 3 && cell.starts_with("=\"") && cell.ends_with('"')) {
@@ -48,7 +74,9 @@ bool is_filled(const std::string& cell) {
 
 bool next_filled_row(Source& source, Row& row) {
     while (source.next(row)) {
-        std::ranges::for_each(row.cells, clean_cell);
+        for (std::string& cell : row.cells) {
+            clean_cell(cell, row.fault);
+        }
         if (!row.fault.empty() || std::ranges::any_of(row.cells, is_filled)) {
             return true;
         }

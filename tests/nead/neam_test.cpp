@@ -267,6 +267,12 @@ TEST_F(NeamTest, NeverMisreadsAnIdentityThatBecameANumber) {
     EXPECT_EQ(statuses(sheet.commit()), (std::vector{Status::invalid, Status::added, Status::added}));
 }
 
+TEST_F(NeamTest, AFloorThatWasWrittenAsADecimalIsTheSameFloor) {
+    upload("MAC,RD,HNO,FLR,ROOM\n00000000000A,Mill,2,\u22121.0,2.10\n", {ann, "ACME"});
+    EXPECT_EQ(look_up(10).at(0).civic.get(FLR), "-1");
+    EXPECT_EQ(look_up(10).at(0).civic.get(ROOM), "2.10");
+}
+
 TEST_F(NeamTest, AnExportReadsBackForItsOwnerAlone) {
     upload(
         "BT-PDA,MAC,RD,HNO,ROOM,URI,CMA\n00000000000A,,Mill,2,=1+1,,\n,00000000000B,,,,https://"

@@ -102,6 +102,11 @@ TEST(Reader, KeepsWideCharactersWholeAcrossBlocks) {
     EXPECT_EQ(reader.progress(), 1);
 }
 
+TEST(Reader, ReadsStrayWesternBytesButGuessesNoOtherCodePage) {
+    EXPECT_EQ(read("name\nRö \xE7\xE3o\n"), "name 2:Rö ção");
+    EXPECT_TRUE(read("name\n\xC4\xEE\xEC\xE0\n").ends_with("save the file as UTF-8"));
+}
+
 TEST(Reader, FaultsRowsWhoseCellsHaveMoved) {
     EXPECT_EQ(
         read("name,zipcode\na,b,1\nc,2\n"),

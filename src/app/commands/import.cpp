@@ -17,7 +17,7 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 constexpr std::size_t most_refusals_shown = 100;
-constexpr std::size_t largest_batch_bytes = 128 << 20;
+constexpr std::size_t largest_batch_bytes = 32 << 20;
 constexpr std::chrono::seconds progress_interval(2);
 constexpr std::string_view cause_heading = "Refused because";
 
@@ -34,17 +34,60 @@ public:
         }
     }
 
-    void add(const tabular::Row& row, const LateRefusal& refusal) {
+    /// Keeps a row of the batch, in case it is refused.
+    void remember(const tabular::Row& row) {
+        if (!path_.empty()) {
+            batch_.emplace_back(row.number, pack(row.cells));
+        }
+    }
+
+    void add(LateRefusal refusal) { refused_.push_back(std::move(refusal)); }
+
+    /// Reports the batch's refusals in the order of their rows.
+    void end_batch() {
+        std::ranges::stable_sort(refused_, {}, &LateRefusal::row_number);
+        for (const LateRefusal& refusal : refused_) {
+            report(refusal);
+        }
+        refused_.clear();
+        batch_.clear();
+        flush();
+    }
+
+    std::size_t count() const { return count_; }
+
+private:
+    /// A row's number, and its cells as one text, which takes a fraction of their memory.
+    using PackedRow = std::pair<std::size_t, std::string>;
+
+    static std::string pack(const std::vector<std::string>& cells) {
+        std::string text;
+        for (const std::string& cell : cells) {
+            text.append(cell).append(" \n");
+        }
+        return text;
+    }
+
+    static std::vector<std::string> unpack(std::string_view text) {
+        std::vector<std::string> cells;
+        for (const std::string_view cell : split(text, "\n")) {
+            cells.emplace_back(trim(cell));
+        }
+        return cells;
+    }
+
+    void report(const LateRefusal& refusal) {
         const std::string column = refusal.column ? ", column " + columns_.names[*refusal.column] : "";
-        const std::string message = fmt::format("row {}{}: {}", row.number, column, refusal.cause);
+        const std::string message = fmt::format("row {}{}: {}", refusal.row_number, column, refusal.cause);
         if (++count_ <= most_refusals_shown) {
             fmt::print(stderr, "{}\n", message);
         } else if (count_ == most_refusals_shown + 1) {
             fmt::print(stderr, "more rows are refused; {} lists them all\n",
                        path_.empty() ? "--refused FILE" : path_);
         }
-        if (!path_.empty()) {
-            write(row.cells, message);
+        const auto row = std::ranges::lower_bound(batch_, refusal.row_number, {}, &PackedRow::first);
+        if (row != batch_.end()) {
+            write(unpack(row->second), message);
         }
     }
 
@@ -54,9 +97,6 @@ public:
         }
     }
 
-    std::size_t count() const { return count_; }
-
-private:
     void write(std::vector<std::string> cells, std::string cause) {
         (cause_column_ ? cells[*cause_column_] : cells.emplace_back()) = std::move(cause);
         file_ << tabular::csv_line(cells);
@@ -66,6 +106,8 @@ private:
     std::string path_;
     std::optional<std::size_t> cause_column_;
     std::ofstream file_;
+    std::vector<PackedRow> batch_;
+    std::vector<LateRefusal> refused_;
     std::size_t count_ = 0;
 };
 
@@ -78,24 +120,25 @@ public:
     std::size_t run() {
         for (bool has_more = true; has_more;) {
             has_more = take_batch();
-            commit_batch();
+            for (LateRefusal& refusal : importer_.commit()) {
+                refusals_.add(std::move(refusal));
+            }
+            refusals_.end_batch();
         }
         return rows_read_;
     }
 
 private:
     bool take_batch() {
-        batch_size_ = 0;
-        for (std::size_t bytes = 0; batch_size_ < batch_rows_ && bytes < largest_batch_bytes; ++batch_size_) {
-            batch_.resize(std::max(batch_.size(), batch_size_ + 1));
-            tabular::Row& row = batch_[batch_size_];
+        tabular::Row row;
+        for (std::size_t rows = 0, bytes = 0; rows < batch_rows_ && bytes < largest_batch_bytes; ++rows) {
             if (!reader_.next(row)) {
                 return false;
             }
+            refusals_.remember(row);
             take(row);
-            bytes += row.cells.capacity() * sizeof(std::string);
             for (const std::string& cell : row.cells) {
-                bytes += cell.size();
+                bytes += cell.size() + 1;
             }
             if (++rows_read_ % 256 == 0) {
                 show_progress();
@@ -111,23 +154,10 @@ private:
             }
             importer_.take(row);
         } catch (const tabular::BadCell& error) {
-            refused_.push_back({row.number, error.column(), error.what()});
+            refusals_.add({row.number, error.column(), error.what()});
         } catch (const BadInput& error) {
-            refused_.push_back({row.number, std::nullopt, error.what()});
+            refusals_.add({row.number, std::nullopt, error.what()});
         }
-    }
-
-    void commit_batch() {
-        std::ranges::move(importer_.commit(), std::back_inserter(refused_));
-        std::ranges::stable_sort(refused_, {}, &LateRefusal::row_number);
-        auto refusal = refused_.begin();
-        for (std::size_t i = 0; i < batch_size_; ++i) {
-            for (; refusal != refused_.end() && refusal->row_number == batch_[i].number; ++refusal) {
-                refusals_.add(batch_[i], *refusal);
-            }
-        }
-        refused_.clear();
-        refusals_.flush();
     }
 
     void show_progress() {
@@ -141,10 +171,6 @@ private:
     Importer& importer_;
     Refusals& refusals_;
     std::size_t batch_rows_;
-    /// Its first batch_size_ rows are the batch; the rest keep their memory for the next one.
-    std::vector<tabular::Row> batch_;
-    std::size_t batch_size_ = 0;
-    std::vector<LateRefusal> refused_;
     std::size_t rows_read_ = 0;
     Clock::time_point progress_due_ = Clock::now() + progress_interval;
 };

@@ -70,7 +70,7 @@ Command import_points_command() {
          .knows_column = is_point_column,
          .open = [](const ImportContext& context) { return std::make_unique<PointImporter>(context); },
          // Each commit rewrites most of a large NEAD's index, so the fewer the better.
-         .batch_rows = 125'000});
+         .batch_rows = 160'000});
 }
 
 }  // namespace haligate::app

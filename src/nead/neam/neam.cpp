@@ -102,6 +102,22 @@ void require_owners(const User& user, const std::vector<Draft>& drafts) {
     }
 }
 
+template <typename Item>
+void prefetch(const Item* items, std::size_t count) {
+    constexpr std::size_t cache_line = 64;
+    for (std::size_t offset = 0; offset < count * sizeof(Item); offset += cache_line) {
+        __builtin_prefetch(reinterpret_cast<const char*>(items) + offset);
+    }
+}
+
+/// In key order, a large batch's drafts lie scattered, and waiting for memory would be a tenth of an import.
+void prefetch(const Draft& after_next, const Draft& next) {
+    prefetch(&after_next, 1);
+    for (const CivicAddress* address : {&next.record.civic, &next.record.submitted.address.fields}) {
+        prefetch(address->elements().data(), address->elements().size());
+    }
+}
+
 void put_again(PointChanges& changes, const std::optional<Record>& latest, Action action,
                const Stamp& stamp) {
     Record record = *latest;
@@ -212,7 +228,10 @@ std::vector<Result> Neam::store(const User& user, std::vector<Draft> drafts, Mod
     std::vector<Result> results(drafts.size());
     const std::unique_ptr<PointChanges> changes = store_->begin();
     const Stamp stamp = stamp_of(user);
-    for (const auto& [mac, index] : order) {
+    for (std::size_t turn = 0; turn < order.size(); ++turn) {
+        const auto [mac, index] = order[turn];
+        prefetch(drafts[order[std::min(turn + 2, order.size() - 1)].second],
+                 drafts[order[std::min(turn + 1, order.size() - 1)].second]);
         const std::optional<Record> latest = changes->latest(mac);
         results[index] = judge(drafts[index], latest, mode);
         const Status status = results[index].status;

@@ -38,6 +38,20 @@ Mac read_mac(const tabular::Row& row, std::size_t column) {
     return *mac;
 }
 
+/// Tools that take a column for numbers write floor 3 as "3.0", or floor -1 with a typeset minus. Calls
+/// compare floors and rooms as text.
+void restore_whole_numbers(CivicAddress& address) {
+    using enum CivicField;
+    for (const CivicField field : {FLR, UNIT, ROOM, SEAT, BLD}) {
+        const std::string_view text = address.get(field);
+        const bool is_reformatted =
+            text.ends_with(".0") || text.ends_with(",0") || text.starts_with("\u2212");
+        if (const auto number = is_reformatted ? tabular::parse_decimal(text) : std::nullopt) {
+            address.set(field, format_number(*number, 3));
+        }
+    }
+}
+
 std::uint64_t checksum_of(const Record& record) {
     std::string text = record.owner + record.submitted.els_uri + record.submitted.cma;
     for (const auto& [field, value] : record.civic.elements()) {
@@ -90,7 +104,9 @@ Submission Upload::read(const tabular::Row& row) const {
         throw tabular::BadCell(mac_ ? mac_ : bt_pda_, is_wifi ? "give a MAC or a BT-PDA, not both in one row"
                                                               : "the row has no MAC or BT-PDA");
     }
-    const address::TypedAddress typed = address_.read([&](std::size_t column) { return row.cell(column); });
+    address::TypedAddress typed = address_.read([&](std::size_t column) { return row.cell(column); });
+    restore_whole_numbers(typed.fields);
+    // The address is copied, because a copy has no spare capacity and a batch holds many.
     return {read_mac(row, is_wifi ? *mac_ : *bt_pda_), is_wifi ? Radio::wifi : Radio::bluetooth, typed,
             std::string(row.cell(uri_)), std::string(row.cell(cma_))};
 }
@@ -126,31 +142,34 @@ void Upload::take(const tabular::Row& row) {
 
 /// A point has one address (ATIS-0700028 6.2.1), so its first row stands, and one that disagrees is refused.
 void Upload::settle_repeats() {
-    std::vector<std::pair<Mac, std::size_t>> order;
-    order.reserve(drafts_.size());
+    struct Key {
+        std::uint64_t entry;
+        std::size_t index;
+    };
+    const auto point_of = [](std::uint64_t entry) { return entry >> checksum_bits; };
+    std::vector<Key> keys;
+    keys.reserve(drafts_.size());
     for (const Draft& draft : drafts_) {
-        order.emplace_back(draft.record.submitted.mac, order.size());
+        keys.push_back(
+            {draft.record.submitted.mac.bits << checksum_bits | checksum_of(draft.record), keys.size()});
     }
-    std::ranges::sort(order);
+    std::ranges::stable_sort(keys, {}, [&](const Key& key) { return point_of(key.entry); });
+    // The batch's own entries go behind the earlier ones, in order, so a repeat among them is the last.
     const std::ptrdiff_t earlier = std::ssize(seen_);
-    for (const auto& [mac, index] : order) {
-        const std::uint64_t key = mac.bits << checksum_bits;
-        const std::uint64_t entry = key | checksum_of(drafts_[index].record);
-        auto first = std::lower_bound(seen_.begin(), seen_.begin() + earlier, key);
-        const auto is_same_point = [&](std::uint64_t other) {
-            return other >> checksum_bits == key >> checksum_bits;
-        };
-        if (first == seen_.end() || !is_same_point(*first)) {
-            first = seen_.empty() ? seen_.end() : seen_.end() - 1;
+    for (const auto& [entry, index] : keys) {
+        const std::uint64_t point = point_of(entry);
+        auto first = std::ranges::lower_bound(seen_.begin(), seen_.begin() + earlier, point, {}, point_of);
+        if (!seen_.empty() && point_of(seen_.back()) == point) {
+            first = seen_.end() - 1;
         }
-        if (first == seen_.end() || !is_same_point(*first)) {
+        if (first == seen_.end() || point_of(*first) != point) {
             seen_.push_back(entry);
         } else if (*first == entry) {
             drafts_[index].refusal = {Result::Status::unchanged};
         } else {
             drafts_[index].refusal =
                 Result::invalid(std::string(identity_name(drafts_[index].record.submitted.radio)),
-                                format_mac(mac) + " is in an earlier row too, with another location");
+                                format_mac({point}) + " is in an earlier row too, with another location");
         }
     }
     std::inplace_merge(seen_.begin(), seen_.begin() + earlier, seen_.end());
@@ -171,12 +190,14 @@ void Upload::settle_repeats() {
 std::vector<RowResult> Upload::commit() {
     settle_repeats();
     constexpr Neam::Mode mode = Neam::Mode::add_or_modify;
+    const std::size_t batch_size = drafts_.size();
     std::vector<Result> stored = options_.is_dry_run ? neam_.preview(options_.user, drafts_, mode)
                                                      : neam_.store(options_.user, std::move(drafts_), mode);
     for (std::size_t i = 0; i < stored.size(); ++i) {
         results_[places_[i]].result = std::move(stored[i]);
     }
     drafts_.clear();
+    drafts_.reserve(batch_size);
     places_.clear();
     return std::exchange(results_, {});
 }
