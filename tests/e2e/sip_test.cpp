@@ -1,3 +1,5 @@
+#include <filesystem>
+
 #include <fmt/core.h>
 
 #include "kit/certificates.hpp"
@@ -106,6 +108,17 @@ TEST(Sip, SubscribersAreToldWhenTheGatewayStops) {
     ASSERT_EQ(messages.size(), 6U);
     EXPECT_TRUE(messages[0].is_sent && messages[0].text.starts_with("SUBSCRIBE sip:"));
     EXPECT_TRUE(contains(messages[2].text, "Elmford"));
+}
+
+TEST(Sip, AListenerOnEveryAddressNotifiesIpv4) {
+    for (const std::string any : {"0.0.0.0", "[::]"}) {
+        if (any == "[::]" && !std::filesystem::exists("/proc/net/if_inet6")) {
+            GTEST_SKIP() << "this machine has no IPv6";
+        }
+        const RunningGateway gateway({"[sip]\npublic_address = 'localhost'\nlisten = '" + any + "'"});
+        EXPECT_TRUE(contains(haligate({"query", "sip", gateway.open_call(call_json)["sip_uri"].text()}).out,
+                             "Elmford"));
+    }
 }
 
 TEST(Sip, CheckNamesTheKeyAtFault) {

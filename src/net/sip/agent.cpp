@@ -10,6 +10,7 @@
 
 #include "haligate/base/text.hpp"
 #include "net/sip/stack.hpp"
+#include "support/log.hpp"
 
 namespace haligate::net::sip {
 namespace {
@@ -180,6 +181,7 @@ void Agent::run() {
     su_root_obtain(stack_->root);
     stack_->owner = std::this_thread::get_id();
     watch_connections();
+    watch_transactions();
     while (!stack_->stopping) {
         stack_->run_posted();
         const std::optional<Duration> next = run_due_timers();
@@ -190,6 +192,21 @@ void Agent::run() {
     }
     stack_->owner = std::thread::id();
     su_root_release(stack_->root);
+}
+
+// A transaction on UDP is kept for 32 s in case its request is repeated (RFC 3261 clause 17.2.2), at some
+// 10 KB each. Rather than refuse emergency calls or run out of memory, a busy agent keeps them for less.
+void Agent::watch_transactions() {
+    constexpr usize_t crowd = 10'000;
+    usize_t kept = 0;
+    nta_agent_get_stats(stack_->agent, NTATAG_S_IRQ_HASH_USED_REF(kept), TAG_END());
+    if (is_crowded_ ? kept < crowd / 10 : kept > crowd) {
+        is_crowded_ = !is_crowded_;
+        nta_agent_set_params(stack_->agent, NTATAG_SIP_T1X64(is_crowded_ ? NTA_SIP_T4 : 64 * NTA_SIP_T1),
+                             TAG_END());
+        log::info(is_crowded_ ? "SIP is busy, so transactions time out after 5 s" : "SIP is no longer busy");
+    }
+    transaction_watch_ = after(std::chrono::seconds(1), [this] { watch_transactions(); });
 }
 
 void Agent::post(Task task) {

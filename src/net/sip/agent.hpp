@@ -60,9 +60,12 @@ private:
     void timers_changed() override;
     void run();
     void watch_connections();
+    void watch_transactions();
 
     std::shared_ptr<Stack> stack_;
     Timer connection_watch_;
+    Timer transaction_watch_;
+    bool is_crowded_ = false;
 };
 
 }  // namespace haligate::net::sip

@@ -75,7 +75,10 @@ public:
             const char* port = sip.sip_contact != nullptr ? sip.sip_contact->m_url->url_port : nullptr;
             const auto named =
                 static_cast<std::uint16_t>(parse_integer(port != nullptr ? port : "").value_or(0));
-            hop_ = hop_uri({source.host, named != 0 ? named : source.port}, transport_of(transport));
+            const bool needs_mapping =
+                stack_->port(is_secure_).is_dual_stack && host_is_ip4_address(source.host.c_str()) != 0;
+            hop_ = hop_uri({(needs_mapping ? "::ffff:" : "") + source.host, named != 0 ? named : source.port},
+                           transport_of(transport));
         }
     }
 
@@ -85,7 +88,8 @@ public:
         if (connection_ != nullptr && tport_is_clear_to_send(connection_) == 0) {
             use_connection(nullptr);
         }
-        const char* hop = connection_ != nullptr || hop_.empty() ? nullptr : hop_.c_str();
+        const std::string chosen = connection_ == nullptr ? next_hop() : "";
+        const char* hop = chosen.empty() ? nullptr : chosen.c_str();
         // What began on TLS stays on TLS, whatever the peer's Contact says.
         nta_outgoing_t* outgoing = nta_outgoing_tcreate(
             leg_, on_response, stack_.get(), URL_STRING_MAKE(hop), sip_method_code(request.method.c_str()),
@@ -119,6 +123,26 @@ public:
 
 private:
     static int on_request(void* leg, nta_leg_t* /*leg*/, nta_incoming_t* incoming, const sip_t* sip);
+
+    /// Empty if sofia-sip can tell by itself.
+    std::string next_hop() const {
+        if (!hop_.empty() || !stack_->port(is_secure_).is_dual_stack) {
+            return hop_;
+        }
+        // It does not know that a socket on [::] reaches IPv4 too, unless the address is in IPv6's form.
+        const sip_route_t* route = nullptr;
+        const sip_contact_t* target = nullptr;
+        nta_leg_get_route(leg_, &route, &target);
+        if (route == nullptr && target == nullptr) {
+            return "";
+        }
+        const url_t* url = route != nullptr ? route->r_url : target->m_url;
+        if (host_is_ip4_address(url->url_host) == 0) {
+            return "";
+        }
+        return fmt::format("{}:[::ffff:{}]:{};{}", url->url_scheme, url->url_host, url_port(url),
+                           url->url_params != nullptr ? url->url_params : "lr");
+    }
 
     void follow_response(const sip_t& sip, nta_outgoing_t* outgoing) {
         if (std::exchange(is_established_, true)) {

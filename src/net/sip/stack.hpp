@@ -30,6 +30,8 @@ struct Port {
     std::uint16_t number = 0;
     Endpoint advertised;
     std::size_t most_connections = 0;
+    /// It is bound to [::], which takes IPv4 as well.
+    bool is_dual_stack = false;
     /// How many have been found so far, on this round of Agent::watch_connections().
     std::size_t connections = 0;
 };

@@ -115,7 +115,8 @@ Endpoint bind_port(Stack& stack, const ListenSettings& settings, const std::stri
         bound = tport_next(bound);
     }
     const auto port = static_cast<std::uint16_t>(parse_integer(tport_name(bound)->tpn_port).value_or(0));
-    stack.port(is_secure) = {port, {public_host, port}, settings.most_connections};
+    stack.port(is_secure) = {
+        port, {public_host, port}, settings.most_connections, settings.endpoint.host == "::"};
     return {settings.endpoint.host, port};
 }
 
@@ -148,9 +149,12 @@ tport_t* accepted_connection(const Stack& stack, int descriptor) {
     }
     const Endpoint peer = to_endpoint(address);
     const std::string peer_port = std::to_string(peer.port);
+    // sofia-sip finds an IPv4 peer of [::] only by its name, which it searches if the host is no address.
+    constexpr std::string_view mapped = "::ffff:";
+    const bool is_mapped = peer.host.starts_with(mapped);
     const tp_name_t name{port == stack.ports.begin() ? "tcp" : "tls",
-                         peer.host.c_str(),
-                         peer.host.c_str(),
+                         peer.host.c_str() + (is_mapped ? mapped.size() : 0),
+                         is_mapped ? "unknown" : peer.host.c_str(),
                          peer_port.c_str(),
                          nullptr,
                          nullptr};
