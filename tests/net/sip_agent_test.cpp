@@ -20,7 +20,7 @@ protected:
         address = agent.listen(settings, "127.0.0.1").text();
         agent.handle("INVITE", [this](const TransactionPtr& transaction) {
             transaction->on_cancel([this] { is_cancelled = true; });
-            invited.set_value(transaction);
+            std::exchange(invited, {}).set_value(transaction);
         });
         agent.start();
     }
@@ -92,7 +92,6 @@ TEST_F(SipAgent, ARequestDroppedOnAnotherThreadGets500) {
     start();
     kit::RawSocket peer(address);
     invite(peer);
-    invited = {};
     EXPECT_TRUE(contains(final_response(peer), "SIP/2.0 500"));
 }
 

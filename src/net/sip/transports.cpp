@@ -58,7 +58,7 @@ void log_failed_handshake(const SSL* session, int where, int /*result*/) {
 void make_like(SSL_CTX* model, SSL_CTX* context) {
     if (X509* certificate = SSL_CTX_get0_certificate(model)) {
         STACK_OF(X509)* chain = nullptr;
-        SSL_CTX_get0_chain_certs(model, &chain);
+        SSL_CTX_get0_chain_certs(model, static_cast<void*>(&chain));
         SSL_CTX_use_cert_and_key(context, certificate, SSL_CTX_get0_privatekey(model), chain, 1);
     }
     std::vector<std::string> ciphers;
