@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 #include <string_view>
-#include <vector>
 
+#include "haligate/codec/explanation.hpp"
 #include "haligate/location/location.hpp"
 
 /// Geographical area descriptions and velocities: 3GPP TS 23.032.
@@ -41,15 +41,10 @@ Motion read_velocity(std::string_view octets, Losses& losses);
 /// Empty unless both speed and heading are known.
 std::string write_velocity(const Motion& motion);
 
-struct Field {
-    std::size_t offset = 0;
-    std::string octets;
-    std::string name;
-    std::string meaning;
-};
-
-/// A shape, field by field. Throws BadInput if its type is unknown or it is cut short.
-std::vector<Field> explain(std::string_view octets);
+/// Whether the first octet names a type of shape, with its spare bits clear.
+bool looks_like_gad(std::string_view octets);
+/// A shape, field by field. A broken one is explained as far as it goes.
+Explanation explain(std::string_view octets);
 
 // The codes of clause 6. A coordinate's code is that of the interval that holds it.
 

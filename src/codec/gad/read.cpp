@@ -39,6 +39,12 @@ std::string_view name_of(Type type) {
     return {};
 }
 
+struct Field {
+    std::string_view octets;
+    std::string_view name;
+    std::string meaning;
+};
+
 /// Reads one shape (clause 7.3), and can say what each field meant.
 class Reader {
 public:
@@ -57,8 +63,7 @@ public:
         if (next_ < octets_.size()) {
             losses_.dropped("octets after the position", "its shape has no such field");
             if (fields_ != nullptr) {
-                fields_->push_back(
-                    {next_, std::string(octets_.substr(next_)), "surplus", "no part of the shape"});
+                fields_->push_back({octets_.substr(next_), "surplus", "no part of the shape"});
             }
         }
         return position;
@@ -74,7 +79,7 @@ private:
         }
         const std::string_view field = octets_.substr(next_, count);
         if (fields_ != nullptr) {
-            fields_->push_back({next_, std::string(field), std::string(name)});
+            fields_->push_back({field, name});
         }
         next_ += count;
         return from_big_endian(field);
@@ -223,11 +228,30 @@ std::optional<Geodetic> read(std::string_view octets, Losses& losses, int orient
     }
 }
 
-std::vector<Field> explain(std::string_view octets) {
+bool looks_like_gad(std::string_view octets) {
+    const std::uint32_t head = from_big_endian(octets.substr(0, 1));
+    const auto type = static_cast<Type>(head >> 4U);
+    return !octets.empty() && !name_of(type).empty() && (type == Type::polygon || (head & 0xFU) == 0);
+}
+
+Explanation explain(std::string_view octets) {
+    Explanation out;
     std::vector<Field> fields;
-    Losses losses;
-    Reader(octets, losses, 1, &fields).read();
-    return fields;
+    try {
+        Losses notes;
+        Losses impossibilities;
+        checked(Reader(octets, notes, 1, &fields).read(), impossibilities);
+        for (const Loss& loss : impossibilities.all()) {
+            out.add_fault(loss.reason);
+        }
+    } catch (const BadInput& error) {
+        out.add_fault(error.what());
+    }
+    for (const Field& field : fields) {
+        out.add(0, field.octets, to_upper(field.name.substr(0, 1)).append(field.name.substr(1)),
+                field.meaning);
+    }
+    return out;
 }
 
 }  // namespace haligate::gad
