@@ -32,6 +32,11 @@ void Calls::bid(const CallPtr& call, Want want, Duration patience, std::function
     });
 }
 
+bool Calls::can_locate(const Call& call) const {
+    const std::scoped_lock lock(state_->mutex);
+    return state_->locator_for(call) != nullptr;
+}
+
 Locator* Calls::State::locator_for(const Call& call) const {
     const auto found =
         std::ranges::find_if(locators, [&](const Locator* one) { return one->can_locate(call); });

@@ -33,6 +33,9 @@ struct ServingNode {
     bool operator==(const ServingNode&) const = default;
 };
 
+/// See calls/route.hpp.
+struct Route;
+
 /// A live call as it stood at one moment. It never changes, so any thread may read it without a lock.
 struct Call {
     std::string id;
@@ -59,6 +62,8 @@ struct Call {
     ServingNode serving_node;
     /// Digests of the core network's last few reports, by which a repeated one is known.
     std::vector<std::string> report_digests;
+    /// Null unless this gateway routed the call.
+    std::shared_ptr<const Route> route;
 
     bool is_located() const { return latest && latest->location.has_place(); }
 };

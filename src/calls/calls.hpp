@@ -102,6 +102,9 @@ public:
     std::vector<CallPtr> all() const;
     std::size_t size() const;
 
+    /// Whether some location server can be asked for a fix.
+    bool can_locate(const Call& call) const;
+
     /// Answers at once unless something better can be expected: no place is known yet, or a location server
     /// is at work on a fresh fix. Then it waits, for at most `patience`, and holds no thread. All the bids on
     /// one call share one attempt.
