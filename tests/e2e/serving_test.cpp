@@ -1,7 +1,9 @@
 #include <fmt/core.h>
 
+#include "haligate/base/text.hpp"
 #include "kit/certificates.hpp"
 #include "kit/checks.hpp"
+#include "kit/paths.hpp"
 #include "kit/raw_socket.hpp"
 #include "kit/running_gateway.hpp"
 
@@ -41,6 +43,20 @@ TEST(Configuration, AFaultNamesFileLineAndKey) {
         EXPECT_TRUE(contains(outcome.err, message));
     }
     EXPECT_EQ(check("\xEF\xBB\xBF" + held + client).status, 0);
+}
+
+TEST(Configuration, TheExamplePassesAsItIsAndWithEverySectionUncommented) {
+    const std::string example = read_file(source_path("config/haligate.toml"));
+    EXPECT_EQ(check(example).err, "");
+    std::string uncommented;
+    for (const std::string_view line : split(example, "\n")) {
+        const bool is_setting = line.starts_with("# [") || (line.starts_with("# ") && line.find(" = ") < 24);
+        const bool needs_files = line.starts_with("# tls") || line.starts_with("# mappings");
+        uncommented.append(line.substr(is_setting && !needs_files ? 2 : 0)).append("\n");
+    }
+    const Outcome everything = check(uncommented);
+    EXPECT_EQ(everything.err, "");
+    EXPECT_TRUE(contains(everything.out, "slg"));
 }
 
 TEST(Configuration, TwoGatewaysCannotShareADataFolder) {

@@ -1,4 +1,5 @@
 #include "app/commands/commands.hpp"
+#include "app/commands/mappings_option.hpp"
 #include "app/formats/formats.hpp"
 #include "base/files.hpp"
 
@@ -6,8 +7,7 @@ namespace haligate::app {
 namespace {
 
 int convert(const Arguments& arguments) {
-    const mapping::Files files =
-        arguments.has("--mappings") ? mapping::Files(arguments.text("--mappings")) : mapping::Files();
+    const mapping::Files files = read_mappings(arguments);
     const mapping::Methods methods(files);
     Losses losses;
     const Conversion conversion{files, methods,
@@ -25,7 +25,7 @@ Command convert_command() {
             "Map one message to another format; what is lost goes to standard error",
             {{"FILE", "", "The message, in any format that the gateway reads (standard input)"},
              {"--to", "FORMAT", "What to write", true, format_names()},
-             {"--mappings", "DIR", "Tables that replace the built-in ones"}},
+             mappings_option()},
             convert};
 }
 

@@ -1,9 +1,144 @@
+#include <cerrno>
+
+#include <fmt/core.h>
+
 #include "app/commands/commands.hpp"
+#include "app/parts/parts.hpp"
+#include "app/stop_signals.hpp"
+#include "base/embedded.hpp"
+#include "haligate/base/error.hpp"
+#include "lab/clients/e2_client.hpp"
+#include "lab/clients/held_client.hpp"
+#include "lab/clients/mlp_client.hpp"
+#include "lab/clients/sip_subscriber.hpp"
+#include "lab/psap_view.hpp"
+
+namespace haligate::embedded {
+std::span<const EmbeddedFile> demo_files();
+}
 
 namespace haligate::app {
+namespace {
+
+std::string_view demo_file(std::string_view name) {
+    return find_file(embedded::demo_files(), name)->text;
+}
+
+void import_sample(const Command& import, const TemporaryFolder& folder) {
+    const std::string name = import.name + ".csv";
+    Arguments arguments;
+    arguments.set("FILE", {folder.write(name, demo_file(name))});
+    arguments.set("--data", {folder.path()});
+    arguments.set("--owner", {"LAB"});
+    fmt::print("   ");
+    if (import.run(arguments) != 0) {
+        throw BadInput("the sample " + name + " was refused");
+    }
+}
+
+json::Value place_call(const json::Value& addresses) {
+    const std::string body(demo_file("call.json"));
+    const json::Value call = json::parse(body);
+    const net::HttpResponse response =
+        net::fetch(addresses["intake"].text() + "/v1/calls", net::post("application/json", body));
+    if (response.status != 201) {
+        throw BadInput("the intake refused the sample call: " + response.body);
+    }
+    fmt::print(
+        "\n2. {} dials 9-1-1. The network reports a position, the air pressure and a scan, but no address.\n",
+        call["msisdn"].text());
+    for (const json::Value& heard : call["location"]["scan"].items()) {
+        const bool is_wifi = heard["bt"].is_null();
+        fmt::print("   {:<10} {}  {} dBm{}\n", is_wifi ? "Wi-Fi" : "Bluetooth",
+                   heard[is_wifi ? "mac" : "bt"].text(), heard["rssi"].text(),
+                   heard["serving"].is_null() ? "" : ", serving");
+    }
+    return json::parse(response.body).set("msisdn", call["msisdn"]);
+}
+
+lab::PsapView ask_by_e2(const json::Value& addresses, const json::Value& call) {
+    lab::E2Client ali({net::Endpoint::parse(addresses["e2"].text())});
+    const lab::E2Exchange exchange = ali.ask({.esme_id = "LAB", .esrk = call["esrk"].text()});
+    return lab::view_of("E2", std::get<e2::Response>(exchange.answer.body), e2::Dialect());
+}
+
+lab::PsapView ask_by_mlp(const json::Value& addresses, const json::Value& call, mlp::Profile profile) {
+    const bool is_etsi = profile == mlp::Profile::etsi;
+    const lab::MlpExchange exchange =
+        lab::ask_mlp({addresses["mlp"].text(),
+                      {is_etsi ? "etsi" : "lab", "lab"},
+                      {is_etsi ? mlp::Version::v3_0 : mlp::Version::v3_5, profile}},
+                     {.targets = {mlp::target_of({.msisdn = call["msisdn"].text()})}});
+    return lab::view_of(is_etsi ? "ETSI profile" : "MLP 3.5", exchange.response.positions.at(0));
+}
+
+lab::PsapView ask_by_sip(const json::Value& call) {
+    lab::SipSubscriber subscriber({call["sip_uri"].text()});
+    subscriber.subscribe({});
+    return lab::view_of("SIP presence", subscriber.next(std::chrono::seconds(30)).value().location.value());
+}
+
+void suggest_commands(const std::string& program, const json::Value& addresses, const json::Value& call) {
+    const auto at = [&](std::string_view listener) { return addresses[listener].text(); };
+    fmt::print("\nThe gateway is still running. In another terminal, try:\n\n");
+    fmt::print("  {} query e2 {} --esrk {}\n", program, at("e2"), call["esrk"].text());
+    fmt::print("  {} query mlp {} --msisdn {}\n", program, at("mlp"), call["msisdn"].text());
+    fmt::print("  curl {}\n", call["held_uri"].text());
+    fmt::print("  {} query sip {} --count 2\n", program, call["sip_uri"].text());
+    fmt::print("\nWhile that last one waits, move the caller to another building:\n\n");
+    fmt::print(
+        R"(  curl {}/v1/calls/{}/locations -d '{{"scan": [{{"mac": "02-00-5E-70-01-00", "rssi": -45}}]}}')"
+        "\n",
+        at("intake"), call["id"].text());
+    if (!at("portal").empty()) {
+        fmt::print("\nThe NEAD's portal is at {} (user lab, password lab).\n", at("portal"));
+    }
+    if (!at("admin").empty()) {
+        fmt::print("The console is at {} (user admin, password lab).\n", at("admin"));
+    }
+    print_line("Press Ctrl-C to stop.");
+}
+
+int demo(const Arguments& arguments) {
+    const StopSignals signals;
+    const TemporaryFolder folder;
+    print_line("1. The NEAD is loaded with invented addresses, access points and beacons.");
+    import_sample(import_addresses_command(), folder);
+    import_sample(import_points_command(), folder);
+
+    Gateway gateway({.config_file = folder.write("demo.toml", "log_level = 'warning'"),
+                     .data_folder = folder.path(),
+                     .lab = true,
+                     .any_ports = true});
+    add_parts(gateway);
+    gateway.start();
+    const json::Value& addresses = gateway.addresses();
+    const json::Value call = place_call(addresses);
+
+    const calls::FixPtr fix = gateway.calls().find_by_id(call["id"].text())->latest;
+    fmt::print("\n3. The gateway looks the scan up, and finds {}.\n{}", describe(fix->location.civic),
+               lab::paragraph(fix->explanation, 3, 110));
+    fmt::print("\n4. Each kind of PSAP asks for the caller, over a real socket, and is told:\n\n{}",
+               lab::side_by_side(
+                   {ask_by_e2(addresses, call), ask_by_mlp(addresses, call, mlp::Profile::oma),
+                    ask_by_mlp(addresses, call, mlp::Profile::etsi),
+                    lab::view_of("HELD", lab::ask_held({call["held_uri"].text()}).response.document.location),
+                    ask_by_sip(call)},
+                   115));
+    if (!arguments.has("--once")) {
+        suggest_commands(program_invocation_name, addresses, call);
+        signals.wait();
+    }
+    return 0;
+}
+
+}  // namespace
 
 Command demo_command() {
-    return {.name = "demo"};
+    return {"demo",
+            "Place a call on invented data, and show what each kind of PSAP receives",
+            {{"--once", "", "Stop afterwards, rather than leave the gateway running"}},
+            demo};
 }
 
 }  // namespace haligate::app

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "app/commands/commands.hpp"
+#include "app/commands/mappings_option.hpp"
 #include "base/files.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
@@ -25,18 +26,22 @@ std::size_t score_from_records(const Arguments& arguments, const mapping::Files&
     }
     const mapping::Methods methods(mappings);
     // 47 CFR 9.10(i)(3) counts a fix that comes within 30 seconds.
-    testbed::RecordedCampaign campaign(methods, arguments.duration("--within").value_or(std::chrono::seconds(30)));
-    files.read_calls(arguments.text("CALLS"), score.points(), true,
-                     [&](const testbed::TestCall& call, const std::string& key) { campaign.add_placed(call, key); });
-    return campaign.read_results(*store::open_sqlite_records(data), [&](const testbed::TestCall& call) { score.add(call); });
+    testbed::RecordedCampaign campaign(methods,
+                                       arguments.duration("--within").value_or(std::chrono::seconds(30)));
+    files.read_calls(
+        arguments.text("CALLS"), score.points(), true,
+        [&](const testbed::TestCall& call, const std::string& key) { campaign.add_placed(call, key); });
+    return campaign.read_results(*store::open_sqlite_records(data),
+                                 [&](const testbed::TestCall& call) { score.add(call); });
 }
 
 int run_testbed(const Arguments& arguments) {
-    const mapping::Files mappings = arguments.has("--mappings") ? mapping::Files(arguments.text("--mappings")) : mapping::Files();
+    const mapping::Files mappings = read_mappings(arguments);
     const testbed::CampaignFiles files(mappings);
     const testbed::Judge judge(mappings);
     const std::vector<testbed::TestPoint> points = files.read_points(arguments.text("POINTS"));
-    const auto live = arguments.has("--live") ? files.read_live_yields(arguments.text("--live")) : std::vector<testbed::LiveYield>();
+    const auto live = arguments.has("--live") ? files.read_live_yields(arguments.text("--live"))
+                                              : std::vector<testbed::LiveYield>();
     testbed::Score score(points, judge);
     std::size_t unrecorded = 0;
     if (arguments.has("--data") && !arguments.has("CALLS")) {
@@ -45,11 +50,13 @@ int run_testbed(const Arguments& arguments) {
     if (arguments.has("--data")) {
         unrecorded = score_from_records(arguments, mappings, files, score);
     } else if (arguments.has("CALLS")) {
-        files.read_calls(arguments.text("CALLS"), points, false, [&](const testbed::TestCall& call, const std::string&) { score.add(call); });
+        files.read_calls(arguments.text("CALLS"), points, false,
+                         [&](const testbed::TestCall& call, const std::string&) { score.add(call); });
     }
     testbed::Report report = testbed::make_report(score, live, testbed::check_plan(score, judge));
     if (unrecorded > 0) {
-        report.warnings.push_back(fmt::format("{} of the calls placed are not in the records, and count as not located.", unrecorded));
+        report.warnings.push_back(fmt::format(
+            "{} of the calls placed are not in the records, and count as not located.", unrecorded));
     }
     bool stdout_is_free = true;
     const auto write = [&](const std::string& option, const std::function<std::string()>& render) {
@@ -82,7 +89,7 @@ Command testbed_command() {
              {"--json", "FILE", "Write the report as JSON; - is standard output"},
              {"--csv", "FILE", "Write it as CSV"},
              {"--html", "FILE", "Write it as one page with charts"},
-             {"--mappings", "DIR", "Tables that replace the built-in ones"}},
+             mappings_option()},
             run_testbed};
 }
 

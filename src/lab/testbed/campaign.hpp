@@ -13,7 +13,8 @@ namespace haligate::lab::testbed {
 
 enum class Morphology { dense_urban, urban, suburban, rural };
 
-inline constexpr std::array<std::string_view, 4> morphology_names{"dense urban", "urban", "suburban", "rural"};
+inline constexpr std::array<std::string_view, 4> morphology_names{"dense urban", "urban", "suburban",
+                                                                  "rural"};
 
 /// Where test calls are placed, with its ground truth.
 struct TestPoint {

@@ -22,7 +22,8 @@ Morphology read_morphology(const Sheet& sheet) {
             return static_cast<Morphology>(i);
         }
     }
-    sheet.refuse("morphology", quote(sheet.text("morphology")) + " is not dense urban, urban, suburban or rural");
+    sheet.refuse("morphology",
+                 quote(sheet.text("morphology")) + " is not dense urban, urban, suburban or rural");
 }
 
 /// Reads the address columns of a sheet. Calls from one point mostly repeat a few addresses.
@@ -35,7 +36,8 @@ public:
 
     CivicAddress read() {
         constexpr std::size_t most_remembered = 50'000;
-        const address::TypedAddress typed = columns_.read([&](std::size_t column) { return sheet_.row().cell(column); });
+        const address::TypedAddress typed =
+            columns_.read([&](std::size_t column) { return sheet_.row().cell(column); });
         std::string key = typed.line;
         for (const auto& [field, value] : typed.fields.elements()) {
             key.append("\n").append(name_of(field)).append("=").append(value);
@@ -45,11 +47,13 @@ public:
         }
         auto found = known_.find(key);
         if (found == known_.end()) {
-            found = known_.emplace(key, typed.empty() ? CivicAddress() : address::to_cldxf(typed, words_)).first;
+            found =
+                known_.emplace(key, typed.empty() ? CivicAddress() : address::to_cldxf(typed, words_)).first;
         }
         CivicAddress civic = found->second;
         if (const std::string_view zone = sheet_.text("zone"); !zone.empty()) {
-            civic.set(CivicField::LOC, starts_ignoring_case(zone, "zone") ? std::string(zone) : "Zone=" + std::string(zone));
+            civic.set(CivicField::LOC,
+                      starts_ignoring_case(zone, "zone") ? std::string(zone) : "Zone=" + std::string(zone));
         }
         return civic;
     }
@@ -67,7 +71,8 @@ mapping::Level read_level(const Sheet& sheet, const mapping::Methods& methods) {
     using enum mapping::Level;
     for (const auto& [level, position_source] : {std::pair{cvc, "55"}, {dl1, "56"}, {dl2, "57"}}) {
         const std::string name(name_of(level));
-        if (text == name || text == "W" + name || text == position_source || methods.level_of_token(text) == level) {
+        if (text == name || text == "W" + name || text == position_source ||
+            methods.level_of_token(text) == level) {
             return level;
         }
     }
@@ -90,9 +95,9 @@ std::string_view first_of(const Sheet& sheet, std::initializer_list<std::string_
 
 std::vector<TestPoint> CampaignFiles::read_points(const std::string& path) const {
     Sheet sheet(path,
-                {point_heading, "region", "test_building building_id building_name", "morphology", latitude_heading,
-                 longitude_heading, altitude_heading, "zone quadrant", "storeys stories floors", "reference_points",
-                 "survey_accuracy", "primary", "interior"},
+                {point_heading, "region", "test_building building_id building_name", "morphology",
+                 latitude_heading, longitude_heading, altitude_heading, "zone quadrant",
+                 "storeys stories floors", "reference_points", "survey_accuracy", "primary", "interior"},
                 [&](std::string_view key) { return names_.find(key).has_value(); });
     for (const std::string_view column : {"point", "morphology", "latitude", "longitude"}) {
         sheet.require(column);
@@ -114,7 +119,8 @@ std::vector<TestPoint> CampaignFiles::read_points(const std::string& path) const
                         .is_interior = sheet.flag("interior")};
         const auto [earlier, is_new] = rows.emplace(to_upper(point.id), sheet.row().number);
         if (point.id.empty() || !is_new) {
-            sheet.refuse("point", is_new ? "it has no id" : "row " + std::to_string(earlier->second) + " has this id too");
+            sheet.refuse("point", is_new ? "it has no id"
+                                         : "row " + std::to_string(earlier->second) + " has this id too");
         }
         const std::optional<LatLon> position = sheet.position("latitude", "longitude");
         if (!position) {
@@ -125,8 +131,10 @@ std::vector<TestPoint> CampaignFiles::read_points(const std::string& path) const
             throw BadInput("it has no street address");
         }
         if (point.building.empty()) {
-            point.building = join({address::landmark_of(point.civic), house_number(point.civic), street_name(point.civic),
-                                   std::string(point.civic.get(CivicField::BLD)), std::string(community(point.civic))}, " ");
+            point.building =
+                join({address::landmark_of(point.civic), house_number(point.civic), street_name(point.civic),
+                      std::string(point.civic.get(CivicField::BLD)), std::string(community(point.civic))},
+                     " ");
         }
         points.push_back(std::move(point));
     });
@@ -145,23 +153,45 @@ std::vector<LiveYield> CampaignFiles::read_live_yields(const std::string& path) 
     sheet.for_each_row([&] {
         const std::string_view method = sheet.text("method");
         const auto level = methods_.level_of_token(method);
-        yields.push_back({read_morphology(sheet), std::string(level ? name_of(*level) : method), sheet.number("calls", 0, 1e12).value_or(0)});
+        yields.push_back({read_morphology(sheet), std::string(level ? name_of(*level) : method),
+                          sheet.number("calls", 0, 1e12).value_or(0)});
     });
     return yields;
 }
 
-void CampaignFiles::read_calls(const std::string& path, const std::vector<TestPoint>& points, bool needs_keys, const TakeCall& take) const {
+void CampaignFiles::read_calls(const std::string& path, const std::vector<TestPoint>& points, bool needs_keys,
+                               const TakeCall& take) const {
     Sheet sheet(path,
-                {point_heading, "call call_id", "msisdn", "imsi", "imei", "handset handset_id device", "model handset_model",
-                 "started start start_time call_time", "method level dl_method cos class_of_service", "zone quadrant",
-                 "geocode_latitude geocode_lat", "geocode_longitude geocode_lon", "address_time dl_time", latitude_heading,
-                 longitude_heading, altitude_heading, "uncertainty radius", "fix_type position_source source",
-                 "position_time fix_time", "observed", "serving serving_flag", "queried", "found returned"},
+                {point_heading,
+                 "call call_id",
+                 "msisdn",
+                 "imsi",
+                 "imei",
+                 "handset handset_id device",
+                 "model handset_model",
+                 "started start start_time call_time",
+                 "method level dl_method cos class_of_service",
+                 "zone quadrant",
+                 "geocode_latitude geocode_lat",
+                 "geocode_longitude geocode_lon",
+                 "address_time dl_time",
+                 latitude_heading,
+                 longitude_heading,
+                 altitude_heading,
+                 "uncertainty radius",
+                 "fix_type position_source source",
+                 "position_time fix_time",
+                 "observed",
+                 "serving serving_flag",
+                 "queried",
+                 "found returned"},
                 [&](std::string_view key) { return names_.find(key).has_value(); });
     sheet.require("point");
     Addresses addresses(sheet, names_, words_);
     if (!needs_keys && !addresses.are_present() && !sheet.has("latitude")) {
-        throw BadInput(path + ": it has neither address nor position columns; to take results from a gateway's records, give --data");
+        throw BadInput(path +
+                       ": it has neither address nor position columns; to take results from a gateway's "
+                       "records, give --data");
     }
     std::unordered_map<std::string, std::size_t> index;
     for (const TestPoint& point : points) {
@@ -195,7 +225,9 @@ void CampaignFiles::read_calls(const std::string& path, const std::vector<TestPo
         }
         const std::string key(first_of(sheet, {"call", "msisdn", "imsi", "imei"}));
         if (needs_keys && sheet.text("call").empty() && (key.empty() || !call.started)) {
-            throw BadInput("to be found in the records, a call needs its id in call, or started with msisdn, imsi or imei");
+            throw BadInput(
+                "to be found in the records, a call needs its id in call, or started with msisdn, imsi or "
+                "imei");
         }
         take(call, key);
     });

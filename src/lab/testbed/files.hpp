@@ -14,7 +14,8 @@ namespace haligate::lab::testbed {
 /// throw one BadInput that gives each row, column and cause.
 class CampaignFiles {
 public:
-    explicit CampaignFiles(const mapping::Files& mappings) : names_(mappings), words_(mappings), methods_(mappings) {}
+    explicit CampaignFiles(const mapping::Files& mappings)
+        : names_(mappings), words_(mappings), methods_(mappings) {}
 
     std::vector<TestPoint> read_points(const std::string& path) const;
     std::vector<LiveYield> read_live_yields(const std::string& path) const;
@@ -22,7 +23,8 @@ public:
     /// `key` is the call's id or its caller's number, IMSI or IMEI, for finding it in a gateway's records.
     using TakeCall = std::function<void(const TestCall& call, const std::string& key)>;
     /// With `needs_keys`, a row without a key is bad; without it, so is a file with no results.
-    void read_calls(const std::string& path, const std::vector<TestPoint>& points, bool needs_keys, const TakeCall& take) const;
+    void read_calls(const std::string& path, const std::vector<TestPoint>& points, bool needs_keys,
+                    const TakeCall& take) const;
 
 private:
     address::ColumnNames names_;

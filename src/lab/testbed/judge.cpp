@@ -27,10 +27,13 @@ bool Judge::is_same_building(const CivicAddress& truth, const CivicAddress& deli
     const auto same_name = [&](std::string_view a, std::string_view b) {
         return a == b || address::name_key(a, words_) == address::name_key(b, words_);
     };
-    const auto same_if_given = [&](std::string_view a, std::string_view b) { return a.empty() || b.empty() || same_name(a, b); };
-    const bool same_street = truth.has(RD) ? same_name(street_name(truth), street_name(delivered)) &&
-                                                 address::number_key(truth, words_) == address::number_key(delivered, words_)
-                                           : same_name(address::landmark_of(truth), address::landmark_of(delivered));
+    const auto same_if_given = [&](std::string_view a, std::string_view b) {
+        return a.empty() || b.empty() || same_name(a, b);
+    };
+    const bool same_street =
+        truth.has(RD) ? same_name(street_name(truth), street_name(delivered)) &&
+                            address::number_key(truth, words_) == address::number_key(delivered, words_)
+                      : same_name(address::landmark_of(truth), address::landmark_of(delivered));
     const bool same_town = same_if_given(community(truth), community(delivered)) ||
                            (delivered.has(PCN) && same_name(community(truth), delivered.get(PCN)));
     return same_street && same_town && same_if_given(truth.get(A1), delivered.get(A1)) &&
@@ -57,7 +60,8 @@ Verdict Judge::judge(const TestPoint& point, const CivicAddress& given) const {
     const CivicAddress delivered = without_2024_elements(given);
     Verdict verdict{.is_right_building = is_same_building(truth, delivered)};
     const std::string zone = zone_of(truth, words_);
-    verdict.is_right_address = verdict.is_right_building && (zone.empty() || zone == zone_of(delivered, words_));
+    verdict.is_right_address =
+        verdict.is_right_building && (zone.empty() || zone == zone_of(delivered, words_));
 
     const std::optional<double> apart = floors_apart(truth, delivered);
     if (truth.has(FLR) && (point.storeys ? *point.storeys > 1 : !rules_.is_single_storey(truth))) {
@@ -66,7 +70,8 @@ Verdict Judge::judge(const TestPoint& point, const CivicAddress& given) const {
     if (truth.has(UNIT) || truth.has(ROOM)) {
         // Clause 9.2: with the floor, where one is given, since unit numbers can repeat on each.
         const bool floor_agrees = !truth.has(FLR) || !delivered.has(FLR) || apart == 0;
-        verdict.is_right_unit = verdict.is_right_building && floor_agrees && is_same_part(truth.has(UNIT) ? UNIT : ROOM, truth, delivered);
+        verdict.is_right_unit = verdict.is_right_building && floor_agrees &&
+                                is_same_part(truth.has(UNIT) ? UNIT : ROOM, truth, delivered);
     }
     // ATIS-0700028 Annex D: a single-family home is its own unit.
     if (verdict.is_right_unit.value_or(verdict.is_right_building && rules_.is_single_family(truth))) {

@@ -60,14 +60,18 @@ RecordedCampaign::Placed* RecordedCampaign::match(const records::CallSummary& re
         return &by_id->second.front();
     }
     Placed* nearest = nullptr;
-    const auto gap = [&](const Placed& placed) { return std::chrono::abs(*placed.started - recorded.started); };
-    for (const std::string& key : {recorded.identities.msisdn, recorded.identities.imsi, recorded.identities.imei}) {
+    const auto gap = [&](const Placed& placed) {
+        return std::chrono::abs(*placed.started - recorded.started);
+    };
+    for (const std::string& key :
+         {recorded.identities.msisdn, recorded.identities.imsi, recorded.identities.imei}) {
         const auto found = placed_.find(spelling_of(key));
         if (found == placed_.end()) {
             continue;
         }
         std::vector<Placed>& calls = found->second;
-        for (auto placed = std::ranges::lower_bound(calls, std::optional(recorded.started - start_tolerance), {}, &Placed::started);
+        for (auto placed = std::ranges::lower_bound(calls, std::optional(recorded.started - start_tolerance),
+                                                    {}, &Placed::started);
              placed != calls.end() && gap(*placed) <= start_tolerance; ++placed) {
             if (!placed->is_matched && (nearest == nullptr || gap(*placed) < gap(*nearest))) {
                 nearest = &*placed;
@@ -94,7 +98,8 @@ TestCall RecordedCampaign::result_of(const Placed& placed, const records::Histor
     return call;
 }
 
-std::size_t RecordedCampaign::read_results(records::Archive& archive, const std::function<void(const TestCall&)>& take) {
+std::size_t RecordedCampaign::read_results(records::Archive& archive,
+                                           const std::function<void(const TestCall&)>& take) {
     Time from = Time::max() - start_tolerance;
     Time to = Time();
     for (auto& [key, calls] : placed_) {
@@ -102,12 +107,13 @@ std::size_t RecordedCampaign::read_results(records::Archive& archive, const std:
         from = std::min(from, calls.front().started.value_or(Time()));
         to = std::max(to, calls.front().started ? *calls.back().started : Time::max() - start_tolerance);
     }
-    records::read_histories(archive, from - start_tolerance, to + start_tolerance, [&](const records::History& history) {
-        if (Placed* placed = match(history.call)) {
-            placed->is_matched = true;
-            take(result_of(*placed, history));
-        }
-    });
+    records::read_histories(archive, from - start_tolerance, to + start_tolerance,
+                            [&](const records::History& history) {
+                                if (Placed* placed = match(history.call)) {
+                                    placed->is_matched = true;
+                                    take(result_of(*placed, history));
+                                }
+                            });
     std::size_t unrecorded = 0;
     for (const auto& [key, calls] : placed_) {
         for (const Placed& placed : calls) {

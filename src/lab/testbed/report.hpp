@@ -38,7 +38,8 @@ struct Report {
     std::vector<Section> sections;
 };
 
-Report make_report(const Score& score, const std::vector<LiveYield>& live, const std::vector<PlanCheck>& plan);
+Report make_report(const Score& score, const std::vector<LiveYield>& live,
+                   const std::vector<PlanCheck>& plan);
 
 /// "94.2%" or "12.5", and its interval, such as "91.0 to 96.3".
 std::string figure_of(const Cell& cell);

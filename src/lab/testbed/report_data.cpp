@@ -31,7 +31,9 @@ json::Value to_json(const Cell& cell) {
     }
     json::Value out;
     if (const auto estimate = estimate_in(cell)) {
-        out.set("value", rounded(estimate->value)).set("low", rounded(estimate->low)).set("high", rounded(estimate->high));
+        out.set("value", rounded(estimate->value))
+            .set("low", rounded(estimate->low))
+            .set("high", rounded(estimate->high));
         if (const auto* share = std::get_if<Share>(&cell)) {
             out.set("count", share->count).set("of", share->of);
         }
@@ -49,7 +51,8 @@ std::string write_table(const Section& section) {
         const std::size_t width = std::ranges::max(texts, {}, &std::string::size).size();
         const bool is_label = std::holds_alternative<std::string>(section.rows.front()[column]);
         for (std::size_t line = 0; line < lines.size(); ++line) {
-            lines[line].push_back(is_label ? fmt::format("{:<{}}", texts[line], width) : fmt::format("{:>{}}", texts[line], width));
+            lines[line].push_back(is_label ? fmt::format("{:<{}}", texts[line], width)
+                                           : fmt::format("{:>{}}", texts[line], width));
         }
     }
     std::string out = "\n" + section.title + "\n";
@@ -71,7 +74,9 @@ std::string figure_of(const Cell& cell) {
 
 std::string interval_of(const Cell& cell) {
     const auto estimate = estimate_in(cell);
-    const auto bound = [](std::optional<double> value) { return value ? fmt::format("{:.1f}", *value) : "?"; };
+    const auto bound = [](std::optional<double> value) {
+        return value ? fmt::format("{:.1f}", *value) : "?";
+    };
     return estimate ? bound(estimate->low) + " to " + bound(estimate->high) : "";
 }
 
@@ -93,11 +98,12 @@ std::string write_text(const Report& report) {
 }
 
 json::Value write_json(const Report& report) {
-    json::Value out = json::Object{{"calls", report.calls},
-                                   {"test_points", report.points},
-                                   {"compliance_percent", report.calls > 0 ? rounded(report.compliance_percent) : json::Value()},
-                                   {"yields", report.uses_live_yields ? "live" : "campaign"},
-                                   {"warnings", report.warnings}};
+    json::Value out = json::Object{
+        {"calls", report.calls},
+        {"test_points", report.points},
+        {"compliance_percent", report.calls > 0 ? rounded(report.compliance_percent) : json::Value()},
+        {"yields", report.uses_live_yields ? "live" : "campaign"},
+        {"warnings", report.warnings}};
     for (const Section& section : report.sections) {
         json::Array rows;
         for (const auto& cells : section.rows) {
@@ -115,17 +121,20 @@ std::string write_csv(const Report& report) {
     std::string out(tabular::byte_order_mark);
     out += tabular::csv_line({"section", "group", "measure", "value", "low", "high", "count", "of"});
     if (report.calls > 0) {
-        out += tabular::csv_line({"compliance", "all", "compliance_percent", rounded(report.compliance_percent).text(), "", "", "", ""});
+        out += tabular::csv_line({"compliance", "all", "compliance_percent",
+                                  rounded(report.compliance_percent).text(), "", "", "", ""});
     }
     for (const Section& section : report.sections) {
         for (const auto& cells : section.rows) {
             // Up to two leading labels name the row.
             const std::size_t labels = std::holds_alternative<std::string>(cells[1]) ? 2 : 1;
-            const std::string group = join({figure_of(cells[0]), labels == 2 ? figure_of(cells[1]) : ""}, " / ");
+            const std::string group =
+                join({figure_of(cells[0]), labels == 2 ? figure_of(cells[1]) : ""}, " / ");
             for (std::size_t i = labels; i < cells.size(); ++i) {
                 const json::Value v = to_json(cells[i]);
-                out += tabular::csv_line({section.key, group, section.columns[i].key, (v.is_object() ? v["value"] : v).text(),
-                                          v["low"].text(), v["high"].text(), v["count"].text(), v["of"].text()});
+                out += tabular::csv_line({section.key, group, section.columns[i].key,
+                                          (v.is_object() ? v["value"] : v).text(), v["low"].text(),
+                                          v["high"].text(), v["count"].text(), v["of"].text()});
             }
         }
     }

@@ -56,7 +56,9 @@ void add_address(Tally& tally, const TestCall& call, const Measures& measures) {
 }
 
 void add_call(Tally& tally, const TestCall& call, const Measures& measures) {
-    const std::string fix_type = !call.position ? "NONE" : call.fix_type.empty() ? "GEODETIC" : to_upper(call.fix_type);
+    const std::string fix_type = !call.position          ? "NONE"
+                                 : call.fix_type.empty() ? "GEODETIC"
+                                                         : to_upper(call.fix_type);
     ++tally.calls;
     tally.located.add(measures.is_near() || measures.is_dispatchable());
     if (measures.claims_dispatchable) {
@@ -152,8 +154,9 @@ std::vector<BlendedTerm> blend(const Score& score, std::vector<LiveYield> live) 
         const std::string method = to_upper(yield.method);
         // Against live yields, clause 9.1 assesses positions apart from the addresses that came with them.
         const bool is_position = !uses_own_yields && tally.within_50m_by_fix_type.contains(method);
-        terms.push_back({yield.morphology, method, total > 0 ? yield.calls / total : 0,
-                         find_share(is_position ? tally.within_50m_by_fix_type : tally.success_by_method, method)});
+        terms.push_back(
+            {yield.morphology, method, total > 0 ? yield.calls / total : 0,
+             find_share(is_position ? tally.within_50m_by_fix_type : tally.success_by_method, method)});
     }
     return terms;
 }

@@ -49,12 +49,15 @@ struct Tally {
 /// Adds up a campaign one call at a time, keeping only a few numbers of each.
 class Score {
 public:
-    Score(const std::vector<TestPoint>& points, const Judge& judge) : points_(points), judge_(judge), at_point_(points.size()) {}
+    Score(const std::vector<TestPoint>& points, const Judge& judge)
+        : points_(points), judge_(judge), at_point_(points.size()) {}
 
     void add(const TestCall& call);
 
     const Tally& overall() const { return overall_; }
-    const Tally& of(Morphology morphology) const { return by_morphology_.at(static_cast<std::size_t>(morphology)); }
+    const Tally& of(Morphology morphology) const {
+        return by_morphology_.at(static_cast<std::size_t>(morphology));
+    }
 
     struct AtPoint {
         Share located;

@@ -37,9 +37,11 @@ std::optional<Time> time_from_number(double number) {
 
 Sheet::Sheet(std::string path, const Headings& headings, const tabular::KnowsColumn& knows_others)
     : path_(std::move(path)),
-      reader_(tabular::Reader::open(path_, [&](std::string_view key) {
-          return !meaning_of(key, headings).empty() || (knows_others && knows_others(key));
-      })),
+      reader_(tabular::Reader::open(path_,
+                                    [&](std::string_view key) {
+                                        return !meaning_of(key, headings).empty() ||
+                                               (knows_others && knows_others(key));
+                                    })),
       other_headings_(reader_.columns().names) {
     for (std::size_t i = 0; i < other_headings_.size(); ++i) {
         const std::string_view meaning = meaning_of(tabular::column_key(other_headings_[i]), headings);
@@ -48,7 +50,8 @@ Sheet::Sheet(std::string path, const Headings& headings, const tabular::KnowsCol
         }
         if (!columns_.emplace(meaning, i).second) {
             throw BadInput(fmt::format("{}: columns {} and {} both mean {}", path_,
-                                       quote(reader_.columns().names[columns_[meaning]]), quote(other_headings_[i]), meaning));
+                                       quote(reader_.columns().names[columns_[meaning]]),
+                                       quote(other_headings_[i]), meaning));
         }
         other_headings_[i].clear();
     }
@@ -72,7 +75,9 @@ void Sheet::for_each_row(const std::function<void()>& read) {
             read();
         } catch (const BadInput& error) {
             const auto* cell = dynamic_cast<const tabular::BadCell*>(&error);
-            const std::string column = cell != nullptr && cell->column() ? ", column " + reader_.columns().names[*cell->column()] : "";
+            const std::string column = cell != nullptr && cell->column()
+                                           ? ", column " + reader_.columns().names[*cell->column()]
+                                           : "";
             if (++refused <= most_shown) {
                 faults.push_back(fmt::format("{}: row {}{}: {}", path_, row_.number, column, error.what()));
             }

@@ -12,8 +12,8 @@ std::size_t binomial_quantile(std::size_t n, double p, double probability) {
     // Ten standard deviations down, nothing is left to add up.
     double k = std::floor(std::max(0.0, trials * p - 10 * std::sqrt(trials * p * (1 - p))));
     for (double sum = 0; k < trials; ++k) {
-        sum += std::exp(std::lgamma(trials + 1) - std::lgamma(k + 1) - std::lgamma(trials - k + 1) + k * std::log(p) +
-                        (trials - k) * std::log(1 - p));
+        sum += std::exp(std::lgamma(trials + 1) - std::lgamma(k + 1) - std::lgamma(trials - k + 1) +
+                        k * std::log(p) + (trials - k) * std::log(1 - p));
         if (sum >= probability) {
             break;
         }
@@ -53,7 +53,8 @@ std::optional<Estimate> Sample::percentile(double percent) const {
         return rank >= 1 && rank <= n ? std::optional<double>(values_[rank - 1]) : std::nullopt;
     };
     const auto rank = static_cast<std::size_t>(std::ceil(static_cast<double>(n) * percent / 100 - 1e-9));
-    return Estimate{*at_rank(std::clamp<std::size_t>(rank, 1, n)), at_rank(binomial_quantile(n, percent / 100, 0.025)),
+    return Estimate{*at_rank(std::clamp<std::size_t>(rank, 1, n)),
+                    at_rank(binomial_quantile(n, percent / 100, 0.025)),
                     at_rank(binomial_quantile(n, percent / 100, 0.975) + 1)};
 }
 
