@@ -1,5 +1,6 @@
 // Scores validation on the corpus's real addresses and the parser on its labelled ones, and then times an
-// import and look-ups on invented address points. With --examples, it also lists what went wrong.
+// import and look-ups on invented address points. --scores or --speed runs one half; --examples
+// lists what went wrong.
 
 #include <chrono>
 #include <fstream>
@@ -113,9 +114,11 @@ void print_speed() {
 
 int main(int argc, char** argv) {
     try {
-        const bool with_examples = argc > 1 && std::string_view(argv[1]) == "--examples";
-        haligate::print_scores(with_examples);
-        if (!with_examples) {
+        const std::string_view mode = argc > 1 ? argv[1] : "";
+        if (mode != "--speed") {
+            haligate::print_scores(mode == "--examples");
+        }
+        if (mode == "--speed" || mode.empty()) {
             haligate::print_speed();
         }
         return 0;

@@ -225,7 +225,7 @@ RetypingScore score_retyping(const std::string& folder, std::size_t step) {
     for (Record& r : read_records(folder + "/addresses.csv")) {
         rows.push_back({r["Add_Number"], r["AddNum_Suf"], r["St_PreDir"], r["St_Name"], r["St_PosTyp"],
                         r["St_PosDir"], r["Unit"], r["Inc_Muni"], r["County"], r["State"], r["Post_Code"]});
-        real_sites.insert(spellings.in_full(rows.back()).site());
+        real_sites.insert({rows.back().site(), spellings.in_full(rows.back()).site()});
     }
     RetypingScore score;
     for (std::size_t i = 0; i < rows.size(); i += step) {
@@ -237,7 +237,8 @@ RetypingScore score_retyping(const std::string& folder, std::size_t step) {
             tally.wrongly_accepted += result.is_valid() && !is_right ? 1 : 0;
         }
         for (const auto& [what, row] : falsify(rows[i], i)) {
-            if (real_sites.contains(spellings.in_full(row).site())) {
+            // The change may give another real address: "39 E Bellis Cir" is number 39E.
+            if (real_sites.contains(row.site()) || real_sites.contains(spellings.in_full(row).site())) {
                 continue;
             }
             const TypedAddress typed = i / step % 2 == 0 ? row.line() : row.fields();
