@@ -163,8 +163,8 @@ std::size_t longest_number(Phrase words) {
     if (words[0].term->number > 0) {
         return words[0].is_ordinal() ? 0 : 1;
     }
-    if (!is_house_number(words[0]) &&
-        !(words[0].is_letter() && words.size() > 1 && is_house_number(words[1]))) {
+    const bool has_prefix = words[0].is_letter() && words.size() > 1 && is_house_number(words[1]);
+    if (!is_house_number(words[0]) && !has_prefix) {
         return 0;
     }
     std::size_t count = 1;
@@ -239,9 +239,9 @@ void label_street(std::span<Word> words) {
         take_last(POM);
     }
     // "Avenue N" and "W Avenue N" are named N.
-    if (words.size() > 1 && words.back().is_directional() &&
-        !(before_last().term->is_pre_type && words.back().is_letter() &&
-          (words.size() == 2 || (words.size() == 3 && words[0].is_directional())))) {
+    const bool is_lettered = (words.size() == 2 || (words.size() == 3 && words[0].is_directional())) &&
+                             before_last().term->is_pre_type && words.back().is_letter();
+    if (words.size() > 1 && words.back().is_directional() && !is_lettered) {
         take_last(POD);
     }
     // "North Street" is named North, but "N Park" is named Park.

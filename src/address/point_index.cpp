@@ -52,7 +52,7 @@ std::vector<std::string> street_keys(const CivicAddress& street, const Vocabular
     const bool needs_type = name.size() > 1 && name.back().is_type();
     std::vector<CivicAddress> forms{street};
     for (const CivicField field : {STS, PRD, POD}) {
-        const std::size_t count = street.has(field) && !(field == STS && needs_type) ? forms.size() : 0;
+        const std::size_t count = street.has(field) && (field != STS || !needs_type) ? forms.size() : 0;
         for (std::size_t i = 0; i < count; ++i) {
             CivicAddress shorter = forms[i];
             shorter.erase(field);

@@ -105,10 +105,11 @@ public:
         if (is_ordinal_numeral(word)) {
             key = word.substr(0, leading_digits(word));
         }
+        const bool follows_particle = last_->is_particle && !term.is_common_type;
+        const bool ends_direction = (last_->key == "N" || last_->key == "S") && (key == "E" || key == "W");
         if (last_->number >= 20 && !last_->is_ordinal && term.number > 0 && term.number < 10) {
             key_.pop_back();  // "Twenty First"
-        } else if (!key_.empty() && !(last_->is_particle && !term.is_common_type) &&
-                   !((last_->key == "N" || last_->key == "S") && (key == "E" || key == "W"))) {
+        } else if (!key_.empty() && !follows_particle && !ends_direction) {
             key_ += ' ';
         }
         key_ += key;

@@ -23,8 +23,8 @@ std::string verdict(std::string_view lists, std::string_view expires = "NO-CACHE
 /// A server that gives the reply it is told to; at /next, it finds every address valid.
 class LostValidation : public testing::Test {
 protected:
-    LostValidation() { loops_.start(); }
-    ~LostValidation() override { loops_.stop(); }
+    void SetUp() override { loops_.start(); }
+    void TearDown() override { loops_.stop(); }
 
     std::string config() const {
         return fmt::format(

@@ -164,6 +164,17 @@ std::string show(const TypedAddress& typed, const address::Validation& result) {
                        result.reason);
 }
 
+void try_real(const AddressPoints& points, const Row& row, const Spellings& spellings,
+              std::vector<Tally>& tallies) {
+    for (const auto& [way, typed] : retype(row, spellings)) {
+        const address::Validation result = points.validator().validate(typed);
+        const bool is_right = is_row(result.civic, row, spellings);
+        Tally& tally = tally_named(tallies, way);
+        tally.count(is_right, show(typed, result));
+        tally.wrongly_accepted += result.is_valid() && !is_right ? 1 : 0;
+    }
+}
+
 /// DataMade's labels that each element may answer to. Theirs split a subaddress into type and identifier.
 bool agrees(std::optional<CivicField> field, std::string_view label) {
     static const std::multimap<CivicField, std::string_view> labels{{HNO, "AddressNumber"},
@@ -229,13 +240,7 @@ RetypingScore score_retyping(const std::string& folder, std::size_t step) {
     }
     RetypingScore score;
     for (std::size_t i = 0; i < rows.size(); i += step) {
-        for (const auto& [way, typed] : retype(rows[i], spellings)) {
-            const address::Validation result = points.validator().validate(typed);
-            const bool is_right = is_row(result.civic, rows[i], spellings);
-            Tally& tally = tally_named(score.real, way);
-            tally.count(is_right, show(typed, result));
-            tally.wrongly_accepted += result.is_valid() && !is_right ? 1 : 0;
-        }
+        try_real(points, rows[i], spellings, score.real);
         for (const auto& [what, row] : falsify(rows[i], i)) {
             // The change may give another real address: "39 E Bellis Cir" is number 39E.
             if (real_sites.contains(row.site()) || real_sites.contains(spellings.in_full(row).site())) {
