@@ -45,6 +45,10 @@ std::string address_of(std::uint64_t building) {
     return fmt::format("{},{},Road,Testbed,Example,IL,US", building % buildings_per_street + 1, street);
 }
 
+std::uint64_t building_of(std::uint64_t point, std::uint64_t buildings) {
+    return buildings > 1 ? mac_of(point).bits % buildings : 0;
+}
+
 /// Neither identities nor addresses come in any order, and no two points share a room.
 void write_files(const std::string& folder, std::uint64_t points) {
     const std::uint64_t buildings = std::max<std::uint64_t>(points / points_per_building, 1);
@@ -56,8 +60,8 @@ void write_files(const std::string& folder, std::uint64_t points) {
     std::ofstream rows(folder + "/points.csv");
     rows << "MAC,HNO,RD,STS,A3,A2,A1,country,FLR,ROOM,PLC\n";
     for (std::uint64_t i = 0; i < points; ++i) {
-        rows << fmt::format("{},{},{},{},CMM\n", format_mac(mac_of(i)),
-                            address_of(mac_of(i).bits % buildings), i % 9 + 1, i);
+        rows << fmt::format("{},{},{},{},CMM\n", format_mac(mac_of(i)), address_of(building_of(i, buildings)),
+                            i % 9 + 1, i);
     }
 }
 

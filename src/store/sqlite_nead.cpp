@@ -5,7 +5,7 @@
 #include <limits>
 #include <map>
 
-#include "haligate/base/text.hpp"
+#include "store/civic_text.hpp"
 #include "store/sqlite_nead_file.hpp"
 
 namespace haligate::store {
@@ -13,26 +13,11 @@ namespace {
 
 using nead::Record;
 
+/// Look-ups seldom meet a page twice, and were measured to be faster with a cache that fits the processor's.
+constexpr int lookup_cache_kib = 600;
+constexpr int provisioning_cache_kib = 12'000;
+
 constexpr auto action_names = std::to_array<std::string_view>({"added", "modified", "deleted", "cleared"});
-
-std::string encode(const CivicAddress& address) {
-    std::string text;
-    for (const auto& [field, value] : address.elements()) {
-        text.append(name_of(field)).append(1, '=').append(value).append(1, '\n');
-    }
-    return text;
-}
-
-CivicAddress decode(std::string_view text) {
-    CivicAddress address;
-    for (const std::string_view line : split(text, "\n")) {
-        const std::size_t equals = line.find('=');
-        if (const std::optional<CivicField> field = civic_field(line.substr(0, equals))) {
-            address.add(*field, line.substr(equals + 1));
-        }
-    }
-    return address;
-}
 
 /// The columns that read_point() takes, of `versions v`.
 const std::string point_columns =
@@ -234,7 +219,7 @@ private:
 /// It has connections of its own, so that provisioning takes none from a call.
 class SqliteLookup final : public nead::PointLookup {
 public:
-    explicit SqliteLookup(const std::string& path) : file_(path) {}
+    explicit SqliteLookup(const std::string& path) : file_(path, lookup_cache_kib) {}
 
     std::vector<nead::ReferencePoint> find(std::span<const Mac> macs) override {
         static const std::string select = point_columns + "s.mac, z.points " + from_points +
@@ -270,7 +255,7 @@ private:
 }  // namespace
 
 NeadStores open_sqlite_nead(const std::string& path) {
-    const auto file = std::make_shared<NeadFile>(path);
+    const auto file = std::make_shared<NeadFile>(path, provisioning_cache_kib);
     return {std::make_shared<SqliteLookup>(path), std::make_shared<SqlitePoints>(file),
             sqlite_accounts(file)};
 }

@@ -59,24 +59,25 @@ CREATE TABLE suspects (
 );
 )"});
 
-std::unique_ptr<Database> connect(const std::string& path) {
-    auto database = std::make_unique<Database>(path, migrations);
-    // The cache holds the inner pages of ten million points. The limit gives back an import's large log.
-    database->run_script("PRAGMA cache_size = -12000; PRAGMA journal_size_limit = 536870912");
-    return database;
-}
-
 }  // namespace
 
-NeadFile::NeadFile(std::string path) : path_(std::move(path)) {
-    idle_.push_back(connect(path_));
+NeadFile::NeadFile(std::string path, int cache_kib) : path_(std::move(path)), cache_kib_(cache_kib) {
+    idle_.push_back(connect());
+}
+
+std::unique_ptr<Database> NeadFile::connect() const {
+    auto database = std::make_unique<Database>(path_, migrations);
+    // The limit gives back the disk that the log of a very large import took.
+    database->run_script("PRAGMA journal_size_limit = 536870912; PRAGMA cache_size = -" +
+                         std::to_string(cache_kib_));
+    return database;
 }
 
 NeadFile::Lease NeadFile::lease() {
     std::unique_lock lock(mutex_);
     if (idle_.empty()) {
         lock.unlock();
-        return {connect(path_).release(), {this}};
+        return {connect().release(), {this}};
     }
     Lease leased(idle_.back().release(), {this});
     idle_.pop_back();

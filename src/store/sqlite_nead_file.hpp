@@ -20,12 +20,15 @@ public:
     using Lease = std::unique_ptr<Database, GiveBack>;
 
     /// Opens the first connection, so that a bad file is found out now.
-    explicit NeadFile(std::string path);
+    NeadFile(std::string path, int cache_kib);
 
     Lease lease();
 
 private:
+    std::unique_ptr<Database> connect() const;
+
     std::string path_;
+    int cache_kib_;
     std::mutex mutex_;
     std::vector<std::unique_ptr<Database>> idle_;
 };

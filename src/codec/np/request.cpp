@@ -128,7 +128,7 @@ Entry read_entry(const Element& info) {
 /// An empty one is refused: it must never come to mean "all".
 void read_selection(const Element& holder, Request& request) {
     refuse_text(holder);
-    if (holder.children.empty() && !(request.action == Action::query && is(holder, "FILTER"))) {
+    if (holder.children.empty() && !is(holder, "FILTER")) {
         throw BadInput("IDENTITY holds neither a MAC nor a BT-PDA");
     }
     for (const Element& child : holder.children) {

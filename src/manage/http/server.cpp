@@ -51,15 +51,15 @@ poco::Context::Ptr tls_context(const net::TlsSettings& tls) {
     return context;
 }
 
-poco::ServerSocket bind_socket(const net::ListenSettings& settings, std::uint16_t port) {
+std::unique_ptr<poco::ServerSocket> bind_socket(const net::ListenSettings& settings, std::uint16_t port) {
     try {
-        poco::ServerSocket socket =
-            settings.tls ? poco::ServerSocket(poco::SecureServerSocket(tls_context(*settings.tls)))
-                         : poco::ServerSocket();
+        std::unique_ptr<poco::ServerSocket> socket =
+            settings.tls ? std::make_unique<poco::SecureServerSocket>(tls_context(*settings.tls))
+                         : std::make_unique<poco::ServerSocket>();
         // Poco would otherwise share the port with whoever listens on it already.
         constexpr bool reuse_port = false;
-        socket.bind(poco::SocketAddress(settings.endpoint.host, port), true, reuse_port);
-        socket.listen(most_queued);
+        socket->bind(poco::SocketAddress(settings.endpoint.host, port), true, reuse_port);
+        socket->listen(most_queued);
         return socket;
     } catch (const Poco::Exception& error) {
         if (settings.or_any_port && port != 0) {
@@ -230,7 +230,7 @@ struct HttpServer::State {
     Service service;
     int thread_count;
     Duration idle_limit;
-    poco::ServerSocket socket;
+    std::unique_ptr<poco::ServerSocket> socket;
     net::Endpoint endpoint;
     Seats seats{static_cast<std::size_t>(thread_count)};
     std::unique_ptr<Poco::ThreadPool> threads;
@@ -245,7 +245,7 @@ HttpServer::HttpServer(const net::ListenSettings& settings, Service service)
     : state_(new State{std::move(service),
                        static_cast<int>(std::min<std::size_t>(settings.most_connections, most_threads)),
                        settings.idle_limit, bind_socket(settings, settings.endpoint.port)}) {
-    state_->endpoint = {settings.endpoint.host, state_->socket.address().port()};
+    state_->endpoint = {settings.endpoint.host, state_->socket->address().port()};
 }
 
 HttpServer::~HttpServer() {
@@ -266,7 +266,7 @@ void HttpServer::start() {
     params->setKeepAliveTimeout(to_timespan(state.idle_limit));
     state.threads = std::make_unique<Poco::ThreadPool>("manage", 1, state.thread_count + 1);
     state.server = std::make_unique<poco::TCPServer>(new Connections(state.service, state.seats, params),
-                                                     *state.threads, state.socket, params);
+                                                     *state.threads, *state.socket, params);
     state.server->setConnectionFilter(new Doorman(state.seats));
     state.server->start();
 }

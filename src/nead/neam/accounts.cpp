@@ -168,8 +168,8 @@ Login Accounts::log_in(std::string_view name, std::string_view password, const n
     }
     const std::scoped_lock turn(state.hashing);
     return *state.attempt(id, address, [&](Lock& held) {
-        if (recall(held)) {
-            return granted;
+        if (std::optional<Login> login = recall(held)) {
+            return std::move(*login);
         }
         held.unlock();
         // An unknown name costs a hash too, so that the time taken does not tell who has an account.
