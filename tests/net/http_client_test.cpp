@@ -118,6 +118,7 @@ TEST_P(EitherVersion, AHungRequestTimesOutAndHoldsUpNoOther) {
     auto second = client.send(server.url("/hang"));
     EXPECT_TRUE(kit::contains(client.ask(server.url("/c")), "too many requests"));
     EXPECT_EQ(hung.wait_for(0s), std::future_status::timeout);
+    EXPECT_EQ(second.wait_for(0s), std::future_status::timeout);
 }
 
 TEST_P(EitherVersion, FailuresNameTheirCause) {
