@@ -52,6 +52,16 @@ Record record_of(Report& report, const Fix& fix, const Finding& finding, Event e
     return entry;
 }
 
+Record completed(Record entry, CallPtr call, Time now, bool is_latest) {
+    entry.call = std::move(call);
+    entry.took = now - entry.time;
+    if (entry.fix) {
+        entry.details.emplace_back("latest", is_latest ? "true" : "false");
+        entry.details.emplace_back("stage", entry.fix->is_final ? "final" : "early");
+    }
+    return entry;
+}
+
 }  // namespace
 
 void Calls::State::transact(const std::function<void(Deferred&)>& change) {
@@ -192,25 +202,12 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
             report.amend(*call);
         }
         const bool is_latest = call->latest != before->latest;
-        entry.call = call;
-        entry.took = scheduler.now() - entry.time;
-        if (entry.fix) {
-            entry.details.emplace_back("latest", is_latest ? "true" : "false");
-            entry.details.emplace_back("stage", report.is_final ? "final" : "early");
-        }
-        record(std::move(entry));
+        record(completed(std::move(entry), call, scheduler.now(), is_latest));
         if (event == Event::released) {
             end(call, done, deferred);
             return;
         }
-        if (call->identities != before->identities) {
-            take_keys_from_others(*call);
-        }
-        const bool asks = settings.locates_on_start && !call->was_asked && !report.is_final &&
-                          locator_for(*call) != nullptr;
-        call->was_asked |= asks || report.is_final;
-        index(call);
-        store.save(call, asks ? then_locate(id, receipt_for(call, done)) : receipt_for(call, done));
+        keep(call, *before, report.is_final, done);
         if (is_latest && call->is_located()) {
             audience.answer_all(call, Failure::none, deferred);
         }
@@ -218,6 +215,19 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
             audience.announce(event, call, deferred);
         }
     });
+}
+
+/// Indexes and stores a changed call, and has it located if that is still to do.
+void Calls::State::keep(const std::shared_ptr<Call>& call, const Call& before, bool is_final,
+                        const Done& done) {
+    if (call->identities != before.identities) {
+        take_keys_from_others(*call);
+    }
+    const bool asks =
+        settings.locates_on_start && !call->was_asked && !is_final && locator_for(*call) != nullptr;
+    call->was_asked |= asks || is_final;
+    index(call);
+    store.save(call, asks ? then_locate(call->id, receipt_for(call, done)) : receipt_for(call, done));
 }
 
 void Calls::State::end(const CallPtr& call, Done done, Deferred& deferred) {

@@ -66,6 +66,7 @@ public:
 private:
     void apply(const std::string& id, const Report& report, Fix fix, Record entry, Event event,
                const Done& done, bool is_revision);
+    void keep(const std::shared_ptr<Call>& call, const Call& before, bool is_final, const Done& done);
     void take_keys_from_others(const Call& call);
 
     std::set<std::pair<Time, std::string>> expiries_;
