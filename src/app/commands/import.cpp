@@ -9,7 +9,7 @@
 
 #include "base/files.hpp"
 #include "haligate/base/text.hpp"
-#include "tabular/csv_writer.hpp"
+#include "tabular/refused_rows.hpp"
 
 namespace haligate::app {
 namespace {
@@ -19,17 +19,14 @@ using Clock = std::chrono::steady_clock;
 constexpr std::size_t most_refusals_shown = 100;
 constexpr std::size_t largest_batch_bytes = 32 << 20;
 constexpr std::chrono::seconds progress_interval(2);
-constexpr std::string_view cause_heading = "Refused because";
 
 /// Reports refused rows, and keeps them in a file that can be corrected and imported in its turn.
 class Refusals {
 public:
-    Refusals(const tabular::Columns& columns, std::string path)
-        : columns_(columns), path_(std::move(path)), cause_column_(columns.find({cause_heading})) {
+    Refusals(const tabular::Columns& columns, std::string path) : format_(columns), path_(std::move(path)) {
         if (!path_.empty()) {
             file_.open(path_, std::ios::binary);
-            file_ << tabular::byte_order_mark;
-            write(columns.names, std::string(cause_heading));
+            file_ << format_.header();
             flush();
         }
     }
@@ -77,8 +74,7 @@ private:
     }
 
     void report(const LateRefusal& refusal) {
-        const std::string column = refusal.column ? ", column " + columns_.names[*refusal.column] : "";
-        const std::string message = fmt::format("row {}{}: {}", refusal.row_number, column, refusal.cause);
+        const std::string message = format_.message(refusal.row_number, refusal.column, refusal.cause);
         if (++count_ <= most_refusals_shown) {
             fmt::print(stderr, "{}\n", message);
         } else if (count_ == most_refusals_shown + 1) {
@@ -87,7 +83,7 @@ private:
         }
         const auto row = std::ranges::lower_bound(batch_, refusal.row_number, {}, &PackedRow::first);
         if (row != batch_.end()) {
-            write(unpack(row->second), message);
+            file_ << format_.line(unpack(row->second), message);
         }
     }
 
@@ -97,14 +93,8 @@ private:
         }
     }
 
-    void write(std::vector<std::string> cells, std::string cause) {
-        (cause_column_ ? cells[*cause_column_] : cells.emplace_back()) = std::move(cause);
-        file_ << tabular::csv_line(cells);
-    }
-
-    const tabular::Columns& columns_;
+    tabular::RefusedRows format_;
     std::string path_;
-    std::optional<std::size_t> cause_column_;
     std::ofstream file_;
     std::vector<PackedRow> batch_;
     std::vector<LateRefusal> refused_;

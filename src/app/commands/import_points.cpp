@@ -5,23 +5,12 @@
 #include "app/commands/commands.hpp"
 #include "app/commands/import.hpp"
 #include "app/open_neam.hpp"
-#include "haligate/base/text.hpp"
 #include "nead/neam/upload.hpp"
 
 namespace haligate::app {
 namespace {
 
 using Status = nead::Result::Status;
-
-std::string cause_of(const nead::Result& result) {
-    std::vector<std::string> alternatives;
-    alternatives.reserve(result.alternatives.size());
-    for (const CivicAddress& alternative : result.alternatives) {
-        alternatives.push_back(describe(alternative));
-    }
-    return result.message +
-           (alternatives.empty() ? "" : " Did you mean " + join(alternatives, "; or ") + '?');
-}
 
 class PointImporter final : public Importer {
 public:
@@ -38,7 +27,7 @@ public:
         for (const auto& [row_number, column, result] : upload_.commit()) {
             ++counts_[result.status];
             if (!result.is_ok()) {
-                refusals.push_back({row_number, column, cause_of(result)});
+                refusals.push_back({row_number, column, nead::cause_of(result)});
             }
         }
         return refusals;

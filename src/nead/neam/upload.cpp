@@ -77,6 +77,16 @@ bool is_point_column(const address::ColumnNames& names, std::string_view key) {
            names.find(key).has_value();
 }
 
+std::string cause_of(const Result& result) {
+    std::vector<std::string> alternatives;
+    alternatives.reserve(result.alternatives.size());
+    for (const CivicAddress& alternative : result.alternatives) {
+        alternatives.push_back(describe(alternative));
+    }
+    return result.message +
+           (alternatives.empty() ? "" : " Did you mean " + join(alternatives, "; or ") + '?');
+}
+
 Upload::Upload(Neam& neam, const address::ColumnNames& names, const tabular::Columns& columns,
                Options options)
     : neam_(neam),
@@ -117,7 +127,7 @@ std::string Upload::read_owner(const tabular::Row& row) const {
     return owner;
 }
 
-void Upload::take(const tabular::Row& row) {
+const Record* Upload::take(const tabular::Row& row) {
     RowResult& outcome = results_.emplace_back(RowResult{row.number});
     try {
         if (!row.fault.empty()) {
@@ -130,6 +140,7 @@ void Upload::take(const tabular::Row& row) {
         } else {
             drafts_.push_back(std::move(draft));
             places_.push_back(results_.size() - 1);
+            return &drafts_.back().record;
         }
     } catch (const tabular::BadCell& error) {
         outcome = {row.number, error.column(), {Result::Status::invalid, error.what()}};
@@ -138,6 +149,7 @@ void Upload::take(const tabular::Row& row) {
     } catch (const Forbidden& error) {
         outcome = {row.number, owner_, {Result::Status::unauthorized, error.what()}};
     }
+    return nullptr;
 }
 
 /// A point has one address (ATIS-0700028 6.2.1), so its first row stands, and one that disagrees is refused.

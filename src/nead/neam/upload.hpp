@@ -21,6 +21,9 @@ struct RowResult {
     Result result;
 };
 
+/// Why a row was refused, with any alternatives.
+std::string cause_of(const Result& result);
+
 /// Provisions the rows of one file, for `import points` and the portal. A point that the owner has already
 /// is brought up to date, so a file can be loaded again.
 class Upload {
@@ -35,8 +38,9 @@ public:
     /// Throws BadInput if the file lacks a column that is needed.
     Upload(Neam& neam, const address::ColumnNames& names, const tabular::Columns& columns, Options options);
 
-    /// Validates the row and adds it to the batch.
-    void take(const tabular::Row& row);
+    /// Validates the row and adds it to the batch. Gives its point, which lasts until the next call, or null
+    /// if it is refused already.
+    const Record* take(const tabular::Row& row);
     /// Stores the batch in one transaction. There is a result for each row taken, in their order.
     std::vector<RowResult> commit();
 
