@@ -1,1 +1,2 @@
 haligate_module(manage USES codec nead net tabular LIBRARIES ${POCO_NetSSL} ${POCO_Crypto} ${POCO_Net} ${POCO_Foundation})
+haligate_embed(manage web_assets ${CMAKE_CURRENT_SOURCE_DIR}/web/assets/*)
