@@ -1,12 +1,12 @@
+#include <map>
 #include <set>
 
 #include "app/parts/parts.hpp"
-#include "net/http/fetch.hpp"
+#include "net/http/client.hpp"
 #include "network/aml/forwarder.hpp"
 #include "network/aml/http_face.hpp"
 #include "network/aml/smsc_link.hpp"
 #include "store/sqlite_calls.hpp"
-#include "support/workers.hpp"
 
 namespace haligate::app {
 namespace {
@@ -21,17 +21,17 @@ AmlReceiver::Listener add_forwarder(Gateway& gateway, const settings::Table& sec
     if (destinations.empty()) {
         return {};
     }
-    auto post = [workers = std::make_shared<Workers>(2, AmlForwarder::most_pending)](
-                    const AmlDestination& to, net::HttpRequest request, AmlForwarder::Posted posted) {
-        (void)workers->submit([=] {
-            try {
-                posted(net::fetch(to.url.origin() + to.url.target, request, {std::chrono::seconds(5), to.tls})
-                           .status,
-                       "");
-            } catch (const net::Unreachable& error) {
-                posted(0, error.what());
-            }
-        });
+    std::map<std::string, net::HttpClient*> clients;
+    for (const AmlDestination& to : destinations) {
+        clients[to.mccs.front()] = &gateway.make<net::HttpClient>(
+            gateway.loops().first(), net::HttpClient::Options{net::HttpClient::Version::http1, to.tls});
+    }
+    auto post = [clients](const AmlDestination& to, net::HttpRequest request, AmlForwarder::Posted posted) {
+        clients.at(to.mccs.front())
+            ->send(to.url, std::move(request), AmlForwarder::timeout,
+                   [posted = std::move(posted)](const net::HttpResult& result) {
+                       posted(result.response ? result.response->status : 0, result.failure);
+                   });
     };
     auto& forwarder = gateway.make<AmlForwarder>(std::move(destinations), std::move(post),
                                                  gateway.loops().first(), gateway.alarms());

@@ -86,9 +86,8 @@ void AmlForwarder::attempt(const ParcelPtr& parcel) {
         request.authorise(to.user, to.password);
     }
     ++parcel->attempts;
-    post_(to, std::move(request), [this, parcel](int status, const std::string& cause) {
-        loop_.post([this, parcel, status, cause] { on_posted(parcel, status, cause); });
-    });
+    post_(to, std::move(request),
+          [this, parcel](int status, const std::string& cause) { on_posted(parcel, status, cause); });
 }
 
 void AmlForwarder::on_posted(const ParcelPtr& parcel, int status, const std::string& cause) {

@@ -30,11 +30,12 @@ class AmlForwarder {
 public:
     /// The HTTP status, or else zero and the cause.
     using Posted = std::function<void(int status, const std::string& cause)>;
-    /// It must not block, and may call back from any thread.
+    /// It must not block, and calls back on the loop.
     using Post = std::function<void(const AmlDestination&, net::HttpRequest, Posted)>;
 
     /// With waits of 1, 2, 4, 8 and 16 seconds between them. Any later, the location would be of little use.
     static constexpr int most_attempts = 6;
+    static constexpr Duration timeout = std::chrono::seconds(5);
     static constexpr std::size_t most_pending = 1000;
 
     AmlForwarder(std::vector<AmlDestination> destinations, Post post, Scheduler& loop, Alarms& alarms);
