@@ -6,6 +6,10 @@ namespace haligate::calls {
 
 void Calls::bid(const CallPtr& call, Want want, Duration patience, std::function<void(const Answer&)> done) {
     State& state = *state_;
+    if (call->is_forwarded) {
+        state.forward(call, want, patience, std::move(done));
+        return;
+    }
     if (call->is_located() && (want != Want::fresh || state.locators.empty())) {
         done(held_answer(call, want, Failure::none));
         return;
@@ -88,7 +92,8 @@ void Calls::State::attempt(Locator& locator, const CallPtr& call) {
                            return;
                        }
                        state.look_up_and_apply(id,
-                                               {.location = std::move(*result.location),
+                                               {.identities = std::move(result.caller),
+                                                .location = std::move(*result.location),
                                                 .from = std::move(result.from),
                                                 .message = std::move(result.message),
                                                 .losses = std::move(result.losses),

@@ -58,6 +58,8 @@ struct Call {
     bool superseded = false;
     /// A location server has been asked for the call's first accurate fix.
     bool was_asked = false;
+    /// It stands for one forwarded question, and has no location URI. See Calls::unreported().
+    bool is_forwarded = false;
 
     ServingNode serving_node;
     /// Digests of the core network's last few reports, by which a repeated one is known.

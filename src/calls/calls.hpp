@@ -63,6 +63,8 @@ enum class Event { opened, located, handed_over, released };
 /// Calls back for as long as it is kept.
 using Watch = std::shared_ptr<void>;
 
+class Forwarder;
+
 /// The live calls. Any thread may use it, and nothing here blocks. A callback may run before the function
 /// that took it returns, or later on any thread, but never with the calls locked.
 class Calls {
@@ -77,6 +79,7 @@ public:
     // Set these up before the first report.
     void use(AddressFinder& finder);
     void use(Recorder& recorder);
+    void use(Forwarder& forwarder);
     /// The first that can locate a call is asked.
     void add_locator(Locator& locator);
     /// Hears of every call.
@@ -104,6 +107,11 @@ public:
 
     /// Whether some location server can be asked for a fix.
     bool can_locate(const Call& call) const;
+
+    /// For a trusted client that asks about a caller whom find() does not know: something to bid on, whose
+    /// bid goes to the forwarder. Null if there is none. Nothing is kept, because we would never hear that
+    /// the call had ended, or that its ESRK had passed to another caller.
+    CallPtr unreported(const Identities& keys) const;
 
     /// Answers at once unless something better can be expected: no place is known yet, or a location server
     /// is at work on a fresh fix. Then it waits, for at most `patience`, and holds no thread. All the bids on

@@ -71,6 +71,8 @@ public:
         Party from;
         std::string message;
         Losses losses;
+        /// Identities that the server gave and the call lacks.
+        Identities caller;
     };
 
     virtual ~Locator() = default;

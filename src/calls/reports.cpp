@@ -14,15 +14,6 @@ namespace {
 /// i3 lets a location URI live for under a day, however often the caller is reported.
 constexpr Duration longest_call = std::chrono::hours(24) - std::chrono::minutes(1);
 
-void merge(Identities& into, const Identities& news) {
-    for (const auto member : {&Identities::msisdn, &Identities::imsi, &Identities::imei, &Identities::esrk,
-                              &Identities::esrd, &Identities::cell, &Identities::uri}) {
-        if (!(news.*member).empty()) {
-            into.*member = news.*member;
-        }
-    }
-}
-
 CallStore::Done receipt_for(CallPtr call, Calls::Done done) {
     if (!done) {
         return {};
@@ -63,6 +54,15 @@ Record completed(Record entry, CallPtr call, Time now, bool is_latest) {
 }
 
 }  // namespace
+
+void merge(Identities& into, const Identities& news) {
+    for (const auto member : {&Identities::msisdn, &Identities::imsi, &Identities::imei, &Identities::esrk,
+                              &Identities::esrd, &Identities::cell, &Identities::uri}) {
+        if (!(news.*member).empty()) {
+            into.*member = news.*member;
+        }
+    }
+}
 
 void Calls::State::transact(const std::function<void(Deferred&)>& change) {
     Deferred deferred;

@@ -9,6 +9,9 @@
 
 namespace haligate::calls {
 
+/// Overwrites with each identity that `news` has.
+void merge(Identities& into, const Identities& news);
+
 /// All that Calls holds. Ports and timers reach it through weak pointers, so they may outlive it.
 class Calls::State : public std::enable_shared_from_this<State> {
 public:
@@ -52,11 +55,15 @@ public:
     void attempt(Locator& locator, const CallPtr& call);
     void end_attempt(const std::string& id, Failure failure);
 
+    // forwarding.cpp
+    void forward(const CallPtr& call, Want want, Duration patience, std::function<void(const Answer&)> done);
+
     const Settings settings;
     Scheduler& scheduler;
     CallStore& store;
     AddressFinder* finder = nullptr;
     Recorder* recorder = nullptr;
+    Forwarder* forwarder = nullptr;
     std::vector<Locator*> locators;
 
     mutable std::mutex mutex;
