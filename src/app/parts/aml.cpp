@@ -68,7 +68,7 @@ void add_aml(Gateway& gateway) {
         return;
     }
     const settings::Table section = gateway.config().table("aml");
-    auto& waiting = gateway.keep<calls::CallStore>(
+    calls::CallStore& waiting = *gateway.make<std::unique_ptr<calls::CallStore>>(
         store::open_sqlite_calls(gateway.data_folder() + "/aml.db", gateway.alarms()));
     gateway.on_stop([&waiting] { waiting.flush(); });
     auto& receiver =

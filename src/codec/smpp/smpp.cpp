@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "haligate/base/error.hpp"
+#include "haligate/codec/octets.hpp"
 
 namespace haligate::smpp {
 namespace {
@@ -40,13 +41,7 @@ public:
         return taken;
     }
 
-    std::uint32_t integer(std::size_t width) {
-        std::uint32_t value = 0;
-        for (const char octet : octets(width)) {
-            value = value << 8U | static_cast<unsigned char>(octet);
-        }
-        return value;
-    }
+    std::uint32_t integer(std::size_t width) { return from_big_endian(octets(width)); }
 
     std::string_view c_string() {
         const std::string_view text = octets(rest_.find('\0'));
@@ -57,12 +52,6 @@ public:
 private:
     std::string_view rest_;
 };
-
-void append(std::string& out, std::uint32_t value) {
-    for (const unsigned shift : {24U, 16U, 8U, 0U}) {
-        out += static_cast<char>(value >> shift);
-    }
-}
 
 }  // namespace
 
@@ -89,10 +78,10 @@ std::optional<Pdu> take_pdu(std::string_view& stream) {
 
 std::string write(const Pdu& pdu) {
     std::string out;
-    append(out, static_cast<std::uint32_t>(header_size + pdu.body.size()));
-    append(out, static_cast<std::uint32_t>(pdu.command));
-    append(out, static_cast<std::uint32_t>(pdu.status));
-    append(out, pdu.sequence);
+    out += to_big_endian(static_cast<std::uint32_t>(header_size + pdu.body.size()), 4);
+    out += to_big_endian(static_cast<std::uint32_t>(pdu.command), 4);
+    out += to_big_endian(static_cast<std::uint32_t>(pdu.status), 4);
+    out += to_big_endian(pdu.sequence, 4);
     return out + pdu.body;
 }
 
