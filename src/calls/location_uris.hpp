@@ -28,6 +28,9 @@ struct LocationUris {
 
     /// HELD's comes first, because some clients use only the first.
     std::vector<std::string> all(const Call& call) const {
+        if (call.is_forwarded) {
+            return {};
+        }
         std::vector<std::string> uris{held(call), sip(call)};
         std::erase(uris, "");
         return uris;

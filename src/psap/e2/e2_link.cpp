@@ -105,12 +105,17 @@ private:
             reply(query, e2::Reject::duplicate_invoke_id);
         } else if (request.type == e2::RequestType::test) {
             reply(query, e2::Response{.result = e2::Result::test});
-        } else if (const calls::CallPtr call = calls_.find(
-                       {.msisdn = request.callback, .esrk = request.esrk, .esrd = request.esrd})) {
+        } else if (const calls::CallPtr call = find_call(request, **client)) {
             bid(call, request.type, {query, *client});
         } else {
             reply(query, e2::Error::unrecognized_key);
         }
+    }
+
+    calls::CallPtr find_call(const e2::Request& request, const Client& client) const {
+        const Identities keys{.msisdn = request.callback, .esrk = request.esrk, .esrd = request.esrd};
+        const calls::CallPtr call = calls_.find(keys);
+        return call || !client.forwards_unknown ? call : calls_.unreported(keys);
     }
 
     /// The same request may come twice. Two different ones under one id could swap two callers' locations.
@@ -150,6 +155,11 @@ private:
             return;  // the ALI aborted it
         }
         const auto& [query, client] = open.mapped();
+        if (found.call->is_forwarded && found.failure == calls::Failure::unknown_subscriber) {
+            reply(query, e2::Error::unrecognized_key);
+            close_if_done();
+            return;
+        }
         try {
             Losses losses;
             e2::Response response =

@@ -27,7 +27,7 @@ E2Settings::Client read_client(const Table& table, e2::Dialect dialect) {
     options.whole_elements = table.flag("whole_elements", options.whole_elements);
     options.max_position_source =
         static_cast<int>(table.integer("max_position_source", {0, 255}, options.max_position_source));
-    return {net::Client::read(table, false), std::move(dialect)};
+    return {net::Client::read(table, false), std::move(dialect), table.flag("forward_unknown", false)};
 }
 
 }  // namespace

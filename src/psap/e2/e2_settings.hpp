@@ -12,6 +12,8 @@ struct E2Settings {
     struct Client {
         net::Client rule;
         e2::Dialect dialect;
+        /// It may ask about a caller who has no call here (docs/l0.md).
+        bool forwards_unknown = false;
     };
 
     /// For reading, and for refusing a request that no client's rule admits.

@@ -82,7 +82,8 @@ std::vector<pidf::Kind> kinds_to_give(const held::Request& request, const Locati
 HeldSettings HeldSettings::read(const settings::Table& table) {
     HeldSettings s;
     for (const settings::Table& client : net::client_tables(table)) {
-        s.clients.push_back({net::Client::read(client), client.flag("by_identity", false)});
+        s.clients.push_back({net::Client::read(client), client.flag("by_identity", false),
+                             client.flag("forward_unknown", false)});
     }
     s.routing_wait = table.duration("routing_wait", s.routing_wait);
     s.dispatch_wait = table.duration("dispatch_wait", s.dispatch_wait);
@@ -119,7 +120,7 @@ void HeldFace::handle(const net::HttpRequest& http, const net::Respond& respond)
         if (is_dereference || http.method != "POST") {
             dereference(http, query);
         } else if (client->by_identity) {
-            ask_by_identity(http, query);
+            ask_by_identity(http, query, client->forwards_unknown);
         } else {
             // RFC 6155 uses this code for a requester without the right, too.
             refuse(query, {"badIdentifier", "This client may only dereference location URIs."});
@@ -153,7 +154,7 @@ void HeldFace::dereference(const net::HttpRequest& http, Query& query) const {
     bid(call, std::move(query));
 }
 
-void HeldFace::ask_by_identity(const net::HttpRequest& http, Query& query) const {
+void HeldFace::ask_by_identity(const net::HttpRequest& http, Query& query, bool may_forward) const {
     query.request = held::read_request(http.body);
     const std::optional<Identities>& device = query.request.device;
     if (!device) {
@@ -164,13 +165,19 @@ void HeldFace::ask_by_identity(const net::HttpRequest& http, Query& query) const
     if (!call && !device->msisdn.empty()) {
         call = calls_.find({.esrk = device->msisdn});  // all that a legacy gateway may know
     }
+    const bool needs_uri =
+        asks_only_for_uri(query.request) || (query.request.exact && asks_for(query.request, Type::uri));
+    if (!call && may_forward && !needs_uri) {
+        call = calls_.unreported(*device);
+        std::erase(query.request.types, Type::uri);
+    }
     if (!call) {
         throw device->names_a_call()
             ? held::Error{"locationUnknown", "This device has no emergency call in progress."}
             : held::Error{"badIdentifier", "The device has no usable uri, msisdn, imsi or imei."};
     }
     const bool gives_uri = query.request.types.empty() || asks_for(query.request, Type::uri);
-    if (gives_uri && call->expires < calls_.now() + shortest_uri_life &&
+    if (gives_uri && !call->is_forwarded && call->expires < calls_.now() + shortest_uri_life &&
         calls_.settings().lifetime >= shortest_uri_life) {
         // An empty report starts the call's lifetime afresh.
         calls_.update(call->id, {.from = query.record.party},

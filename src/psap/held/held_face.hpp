@@ -14,6 +14,8 @@ struct HeldSettings {
         net::Client rule;
         /// It may name a caller, and need not hold a location URI (RFC 6155 clause 4.2).
         bool by_identity = false;
+        /// It may ask about a caller who has no call here (docs/l0.md).
+        bool forwards_unknown = false;
     };
 
     std::vector<Client> clients;
@@ -44,7 +46,7 @@ private:
     };
 
     void dereference(const net::HttpRequest& http, Query& query) const;
-    void ask_by_identity(const net::HttpRequest& http, Query& query) const;
+    void ask_by_identity(const net::HttpRequest& http, Query& query, bool may_forward) const;
     void bid(const calls::CallPtr& call, Query query) const;
     void answer(Query& query, const calls::Answer& found) const;
     void refuse(Query& query, const held::Error& error) const;

@@ -180,7 +180,10 @@ void MlpFace::locate(const QueryPtr& query, std::size_t index) {
         settle(query, index, {.error = fault});
         return;
     }
-    const calls::CallPtr call = find_call(*query->client, keys);
+    calls::CallPtr call = find_call(*query->client, keys);
+    if (!call && query->client->forwards_unknown && query->request.loc_type != mlp::LocType::location_uri) {
+        call = context_.calls.unreported(keys);
+    }
     query->found[index].call = call;
     // Where the network has placed a caller outranks where the line was installed.
     const Identities& caller = call ? call->identities : keys;

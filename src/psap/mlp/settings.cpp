@@ -100,6 +100,7 @@ MlpSettings MlpSettings::read(const Table& table, bool is_lab) {
                          .may_ask = row.flag("may_ask", true),
                          .may_report = row.flag("may_report", false),
                          .by_key = row.flag("by_key", false),
+                         .forwards_unknown = row.flag("forward_unknown", false),
                          .push = read_push(row.table("push"), row.text("id"))};
         if (client.may_report && !client.rule.needs_credential() && !is_lab) {
             row.fail("may_report", "a client that reports needs a credential: set password or certificate");

@@ -33,6 +33,8 @@ struct MlpClient {
     bool may_report = false;
     /// It may give an ESRK as its msid.
     bool by_key = false;
+    /// It may ask about a caller who has no call here (docs/l0.md).
+    bool forwards_unknown = false;
     PushSettings push;
 };
 
