@@ -11,7 +11,15 @@ StandingLink::StandingLink(Scheduler& loop, Dial dial, HandlerFactory factory, A
       alarms_(alarms),
       alarm_(std::move(alarm)) {}
 
+void StandingLink::hurry() {
+    if (is_waiting_) {
+        dial();
+    }
+}
+
 void StandingLink::dial() {
+    is_waiting_ = false;
+    redial_.cancel();
     dial_(factory_, [this](std::string_view cause) { on_lost(cause); });
 }
 
@@ -23,6 +31,7 @@ void StandingLink::on_working() {
 void StandingLink::on_lost(std::string_view cause) {
     alarm_.cause = cause;
     alarms_.raise(alarm_);
+    is_waiting_ = true;
     redial_ = loop_.after(delay_, [this] { dial(); });
     delay_ = std::min(delay_ * 2, longest_delay);
 }

@@ -19,6 +19,8 @@ public:
     StandingLink(Scheduler& loop, Dial dial, HandlerFactory factory, Alarms& alarms, Alarm alarm);
 
     void dial();
+    /// Dials now if it was waiting to: someone needs the link.
+    void hurry();
     /// For the handler to call once the server has shown that it speaks the protocol.
     void on_working();
     /// For the handler to call when its connection has ended.
@@ -31,6 +33,7 @@ private:
     Alarms& alarms_;
     Alarm alarm_;
     Duration delay_ = first_delay;
+    bool is_waiting_ = false;
     Timer redial_;
 };
 

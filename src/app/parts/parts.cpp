@@ -13,6 +13,7 @@ void add_parts(Gateway& gateway) {
     add_intake(gateway);
     add_slg(gateway);
     add_namf(gateway);
+    add_l0(gateway);
     add_aml(gateway);
 
     add_e2(gateway);

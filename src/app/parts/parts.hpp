@@ -19,6 +19,7 @@ void add_portal(Gateway& gateway);
 void add_intake(Gateway& gateway);
 void add_slg(Gateway& gateway);
 void add_namf(Gateway& gateway);
+void add_l0(Gateway& gateway);
 void add_aml(Gateway& gateway);
 
 void add_e2(Gateway& gateway);

@@ -1,0 +1,228 @@
+#include "network/l0/l0.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "support/log.hpp"
+
+namespace haligate::network {
+namespace {
+
+using calls::Failure;
+
+/// For a forwarded request's way there and back, beyond what the PSAP lets the server take.
+constexpr Duration round_trip = std::chrono::seconds(1);
+
+/// Least first. A server that knows the caller says most, and "unknown" holds only if every server says it.
+bool says_more(Failure news, Failure so_far) {
+    constexpr std::array order{Failure::none,
+                               Failure::unknown_subscriber,
+                               Failure::system,
+                               Failure::refused,
+                               Failure::congestion,
+                               Failure::timeout,
+                               Failure::positioning_failed,
+                               Failure::absent_subscriber,
+                               Failure::released};
+    return std::ranges::find(order, news) > std::ranges::find(order, so_far);
+}
+
+/// By their endings, since one may be national and the other international.
+bool numbers_agree(const std::string& a, const std::string& b) {
+    const std::size_t digits =
+        std::min({national_number(a).size(), national_number(b).size(), std::size_t{8}});
+    return a.ends_with(b.substr(b.size() - digits));
+}
+
+/// Nothing if the server speaks of someone else, as it may once an ESRK has been reused.
+std::optional<Identities> news_of(const Identities& known, Identities told) {
+    const std::string number = national_number(told.msisdn);
+    const bool is_stand_in = number.size() == 10 && number.starts_with("911");
+    if (is_stand_in || number == national_number(known.esrk)) {
+        told.msisdn.clear();
+    }
+    const bool other_number = !numbers_agree(known.msisdn, told.msisdn) &&
+                              national_number(known.msisdn) != national_number(told.esrk);
+    if (other_number || (!known.imsi.empty() && !told.imsi.empty() && known.imsi != told.imsi)) {
+        return std::nullopt;
+    }
+    Identities news;
+    for (const auto member : {&Identities::msisdn, &Identities::imsi, &Identities::esrd}) {
+        news.*member = (known.*member).empty() ? told.*member : "";
+    }
+    return news;
+}
+
+/// Our ESRK means nothing to a server that did not lend it, so it is the last resort unless the PSAP chose
+/// it.
+std::optional<Identities> keys_for(const L0Settings::Upstream& upstream, const calls::Call& call) {
+    Identities first = call.identities;
+    Identities second{.esrk = std::exchange(first.esrk, {})};
+    if (upstream.by_esrk || call.is_forwarded) {
+        std::swap(first, second);
+    }
+    for (const Identities& keys : {first, second}) {
+        if (upstream.server->can_name(keys)) {
+            return keys;
+        }
+    }
+    return std::nullopt;
+}
+
+}  // namespace
+
+struct L0::Search {
+    calls::CallPtr call;
+    calls::Want want;
+    /// In the loop's uptime.
+    Duration deadline;
+    /// Empty once it has been called.
+    std::function<void(Result)> done;
+    std::size_t next = 0;
+    std::size_t awaited = 0;
+    Failure failure = Failure::none;
+    Timer fail_over;
+};
+
+L0Settings L0Settings::read(const settings::Table& table, const L0Context& context) {
+    L0Settings s;
+    for (const settings::Table& server : table.tables("server")) {
+        const std::string id = server.text("id");
+        if (std::ranges::find(s.upstreams, id, &Upstream::id) != s.upstreams.end()) {
+            server.fail("id", "an earlier server has this id");
+        }
+        if (!server.has("protocol")) {
+            server.fail("protocol", R"(expected "mlp", "held" or "e2")");
+        }
+        const auto make = server.choice<decltype(&make_mlp_server)>(
+            "protocol", {{"mlp", make_mlp_server}, {"held", make_held_server}, {"e2", make_e2_server}});
+        s.upstreams.push_back({id, make(server, context), server.flag("by_esrk", false)});
+    }
+    if (s.upstreams.empty()) {
+        table.fail("server", "there is no server to ask; add one, or remove the section");
+    }
+    s.timeout = table.duration("timeout", s.timeout);
+    if (s.timeout <= Duration::zero()) {
+        table.fail("timeout", "expected more than zero");
+    }
+    s.fail_over_after = table.duration("fail_over_after", s.fail_over_after);
+    s.most_requests = table.integer("max_requests", {1, 1e6}, s.most_requests);
+    return s;
+}
+
+L0::L0(L0Settings settings, const calls::Calls& calls, Scheduler& loop, Alarms& alarms)
+    : settings_(std::move(settings)),
+      calls_(calls),
+      loop_(loop),
+      alarms_(alarms),
+      is_failing_(settings_.upstreams.size()) {}
+
+void L0::start() {
+    for (const L0Settings::Upstream& upstream : settings_.upstreams) {
+        loop_.post([&upstream] { upstream.server->start(); });
+    }
+}
+
+bool L0::can_locate(const calls::Call& call) const {
+    return std::ranges::any_of(settings_.upstreams,
+                               [&](const auto& upstream) { return keys_for(upstream, call).has_value(); });
+}
+
+void L0::locate(const calls::CallPtr& call, std::function<void(Result)> done) {
+    begin(call, calls::Want::fresh, settings_.timeout, std::move(done));
+}
+
+void L0::forward(const calls::CallPtr& call, calls::Want want, Duration patience,
+                 std::function<void(Result)> done) {
+    const bool has_no_time = want == calls::Want::fresh && patience <= Duration::zero();
+    begin(call, has_no_time ? calls::Want::latest : want,
+          std::min(std::clamp(patience, Duration::zero(), settings_.timeout) + round_trip, settings_.timeout),
+          std::move(done));
+}
+
+void L0::begin(const calls::CallPtr& call, calls::Want want, Duration timeout,
+               std::function<void(Result)> done) {
+    loop_.post(
+        [this, search = std::make_shared<Search>(call, want, loop_.uptime() + timeout, std::move(done))] {
+            if (++searches_ > settings_.most_requests) {
+                finish(*search, {.failure = Failure::congestion});
+            } else {
+                ask_next(search);
+            }
+        });
+}
+
+void L0::ask_next(const SearchPtr& search) {
+    const Duration left = search->deadline - loop_.uptime();
+    const std::size_t count = settings_.upstreams.size();
+    while (left > Duration::zero() && search->next < count) {
+        const std::size_t turn = search->next++;
+        const L0Settings::Upstream& upstream = settings_.upstreams[turn];
+        if (const std::optional<Identities> keys = keys_for(upstream, *search->call)) {
+            // A silent server may be dead, or at work on a fix: so the next joins it, rather than replacing
+            // it.
+            const Duration share = left / static_cast<int>(count - turn);
+            search->fail_over =
+                loop_.after(is_failing_[turn] ? Duration() : std::min(settings_.fail_over_after, share),
+                            [this, search] { ask_next(search); });
+            ++search->awaited;
+            upstream.server->ask(
+                {*keys, search->want, left, search->call->is_forwarded},
+                [this, search, turn](L0Answer answer) { on_answer(search, turn, std::move(answer)); });
+            return;
+        }
+    }
+    if (search->awaited == 0) {
+        const Failure untried = left > Duration::zero() ? Failure::unknown_subscriber : Failure::timeout;
+        finish(*search, {.failure = search->failure == Failure::none ? untried : search->failure});
+    }
+}
+
+void L0::on_answer(const SearchPtr& search, std::size_t turn, L0Answer answer) {
+    --search->awaited;
+    note_health(turn, answer);
+    if (!search->done) {
+        return;
+    }
+    const L0Settings::Upstream& upstream = settings_.upstreams[turn];
+    Result& result = answer.result;
+    result.from = {"l0", upstream.id, upstream.server->address()};
+    if (result.location) {
+        if (const std::optional<Identities> news = news_of(search->call->identities, result.caller)) {
+            result.caller = *news;
+            finish(*search, std::move(result));
+            return;
+        }
+        result.failure = Failure::unknown_subscriber;
+        answer.cause = "its answer was about another caller";
+    }
+    log::info("an L0 server gave no location",
+              {{"call", search->call->id}, {"server", upstream.id}, {"cause", answer.cause}});
+    calls_.record({.call = search->call,
+                   .party = result.from,
+                   .outcome = "L0: " + answer.cause,
+                   .received = std::move(result.message)});
+    search->failure = says_more(result.failure, search->failure) ? result.failure : search->failure;
+    ask_next(search);
+}
+
+void L0::note_health(std::size_t turn, const L0Answer& answer) {
+    const L0Settings::Upstream& upstream = settings_.upstreams[turn];
+    const std::string id = "l0.server." + upstream.id;
+    if (answer.is_fault) {
+        alarms_.raise({id, answer.cause, "Fresh locations come from the other L0 servers, or not at all.",
+                       "Check the server at " + upstream.server->address() +
+                           ", the route to it and our credentials there."});
+    } else if (is_failing_[turn]) {
+        alarms_.clear(id);
+    }
+    is_failing_[turn] = answer.is_fault;
+}
+
+void L0::finish(Search& search, Result result) {
+    --searches_;
+    search.fail_over.cancel();
+    std::exchange(search.done, {})(std::move(result));
+}
+
+}  // namespace haligate::network
