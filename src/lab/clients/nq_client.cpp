@@ -5,6 +5,10 @@ namespace haligate::lab {
 NqExchange ask_nq(const NqQuery& query) {
     net::Url url = net::Url::parse(query.url);
     url.target = nq::write_target(url.target, query.query);
+    if (query.identifier) {
+        const std::string mac = format_mac(query.query.reference_point);
+        url.target.replace(url.target.find(mac), mac.size(), net::percent_encode(*query.identifier));
+    }
     net::HttpRequest request{.headers = {{"accept", std::string(held::media_type)}}};
     if (!query.user.empty()) {
         request.authorise(query.user, query.password);

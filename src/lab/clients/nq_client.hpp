@@ -17,6 +17,8 @@ struct NqQuery {
     std::string password;
     net::FetchOptions transport;
     net::HttpClient::Version version = net::HttpClient::Version::any;
+    /// Sent in place of the reference point, for seeing how a server takes a bad one.
+    std::optional<std::string> identifier;
 };
 
 struct NqExchange {
