@@ -19,6 +19,7 @@ int main(int argc, char** argv) {
         {.name = "haligate",
          .help = "An emergency-location gateway between mobile networks and PSAPs",
          .subcommands = {serve_command(), demo_command(), check_command(), convert_command(), query, import,
-                         decode_command(), testbed_command(), users_command(), owners_command()}},
+                         decode_command(), testbed_command(), lab_command(), users_command(),
+                         owners_command()}},
         argc, argv);
 }

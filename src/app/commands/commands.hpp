@@ -11,6 +11,7 @@ Command demo_command();
 Command convert_command();
 Command decode_command();
 Command testbed_command();
+Command lab_command();
 
 Command query_e2_command();
 Command query_mlp_command();
