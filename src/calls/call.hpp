@@ -42,6 +42,8 @@ struct Call {
     /// The secret part of its location URIs.
     std::string token;
     Identities identities;
+    /// The ESRK that it had until that was lent to a newer call.
+    std::string former_esrk;
     Time started;
     Time expires;
     /// Grows with each change. Events from different threads can arrive out of order; this tells.

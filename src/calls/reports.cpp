@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "calls/fixes.hpp"
+#include "calls/same_call.hpp"
 #include "calls/state.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/location/confidence.hpp"
@@ -106,7 +107,8 @@ void Calls::State::take_keys_from_others(const Call& call) {
         }
     }
     if (!call.identities.esrk.empty()) {
-        change(directory.by_esrk(call.identities.esrk), [](Call& older) { older.identities.esrk.clear(); });
+        change(directory.by_esrk(call.identities.esrk),
+               [](Call& older) { older.former_esrk = std::exchange(older.identities.esrk, {}); });
     }
 }
 
@@ -123,15 +125,6 @@ CallPtr Calls::State::create(const Identities& identities) {
     take_keys_from_others(*call);
     index(call);
     return call;
-}
-
-CallPtr Calls::State::same_caller(const Identities& identities) const {
-    CallPtr call = directory.find(identities);
-    if (!call || identities.esrk.empty() || call->identities.esrk.empty()) {
-        return call;
-    }
-    // Another ESRK for the same phone is another call.
-    return directory.same_number(call->identities.esrk, identities.esrk) ? call : nullptr;
 }
 
 void Calls::State::look_up_and_apply(const std::string& id, Report report, Event event, Done done,
@@ -196,6 +189,10 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
             call->expires = std::min(fix.received + settings.lifetime, call->started + longest_call);
         }
         merge(call->identities, report.identities);
+        // A late report must not take back an ESRK that has been lent to another caller since.
+        if (!call->former_esrk.empty() && directory.same_number(report.identities.esrk, call->former_esrk)) {
+            call->identities.esrk = before->identities.esrk;
+        }
         (is_revision ? revise_fix : add_fix)(*call, std::move(fix), settings.coarse_fix);
         call->opened_with_fix |= event == Event::opened && call->is_located();
         if (report.amend) {
@@ -272,7 +269,7 @@ void Calls::report(Trigger trigger, Report report, Done done) {
                   : trigger == Trigger::handover ? Event::handed_over
                                                  : Event::located;
     state_->transact([&](Deferred&) {
-        call = state_->same_caller(report.identities);
+        call = same_call(state_->directory, trigger, report, now());
         if (!call && trigger != Trigger::release) {
             call = state_->create(std::exchange(report.identities, {}));
             event = Event::opened;

@@ -38,7 +38,6 @@ public:
 
     // reports.cpp. These need the lock.
     CallPtr create(const Identities& identities);
-    CallPtr same_caller(const Identities& identities) const;
     void index(const CallPtr& call);
     void end(const CallPtr& call, Done done, Deferred& deferred);
     // These take it.

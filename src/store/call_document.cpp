@@ -32,6 +32,9 @@ std::string write_call(const Call& call) {
     out.set("id", call.id).set("token", call.token).set("revision", call.revision);
     out.set("started", format_time(call.started)).set("expires", format_time(call.expires));
     out.set("opened_with_fix", call.opened_with_fix).set("superseded", call.superseded);
+    if (!call.former_esrk.empty()) {
+        out.set("former_esrk", call.former_esrk);
+    }
     if (call.was_asked) {
         out.set("was_asked", true);
     }
@@ -62,6 +65,7 @@ Call read_call(std::string_view document) {
     Call call{.id = stored["id"].text(),
               .token = stored["token"].text(),
               .identities = json::read_identities(stored, losses),
+              .former_esrk = stored["former_esrk"].text(),
               .started = read_time(stored["started"]),
               .expires = read_time(stored["expires"]),
               .revision = static_cast<std::uint64_t>(stored["revision"].number().value_or(0)),

@@ -3,6 +3,7 @@
 
 #include "haligate/location/geometry.hpp"
 #include "kit/test_calls.hpp"
+#include "store/call_document.hpp"
 
 namespace haligate::calls {
 namespace {
@@ -27,6 +28,12 @@ struct CallsTest : testing::Test, kit::TestCalls {
 
     void bid(const CallPtr& call, Want want, Duration patience = 8s) {
         calls.bid(call, want, patience, [&](const Answer& answer) { answers.push_back(answer); });
+    }
+
+    /// Returns the call that the ESRK, or else the caller, then leads to.
+    CallPtr report(Trigger trigger, const Identities& keys, const std::string& location = "{}") {
+        calls.report(trigger, {keys, kit::location_from(location)}, {});
+        return calls.find(keys.esrk.empty() ? keys : Identities{.esrk = keys.esrk});
     }
 
     std::vector<Answer> answers;
@@ -103,6 +110,60 @@ TEST_F(CallsTest, NetworkReportsAboutOneCallerJoinOneCall) {
     EXPECT_EQ(calls.size(), 1U);
     calls.report(Trigger::release, {{.msisdn = "2025550101"}}, {});
     EXPECT_EQ(calls.size(), 0U);
+}
+
+const std::string esrk = "2025110100";
+
+TEST_F(CallsTest, AnOriginationOnAReusedEsrkIsANewCallHoweverTheTwoCallersAreNamed) {
+    int minute = 0;
+    for (Identities caller : std::vector<Identities>{{.imei = "490154203237518"},
+                                                     {.msisdn = "2025550101"},
+                                                     {.msisdn = "9111111111"},
+                                                     {.msisdn = "9112222222"},
+                                                     {.imsi = "001010000000001"},
+                                                     {},
+                                                     {}}) {
+        caller.esrk = esrk;
+        ++minute;
+        const CallPtr call = report(Trigger::origination, caller, fix(minute, minute));
+        EXPECT_EQ(lat_of(call->initial), minute);
+        EXPECT_EQ(call->identities, caller);
+        EXPECT_EQ(report(Trigger::origination, caller, fix(minute, minute))->id, call->id) << "a repeat";
+    }
+}
+
+TEST_F(CallsTest, LateReportsOfAnEsrksPreviousCallerLeaveItsPresentOneAlone) {
+    const Identities earlier{.msisdn = "9111111111", .esrk = esrk};
+    const CallPtr first = report(Trigger::origination, earlier, fix(1, 1));
+    const CallPtr second = report(Trigger::origination, {.msisdn = "2025550102", .esrk = esrk}, fix(2, 2));
+    EXPECT_EQ(store::read_call(store::write_call(*calls.find_by_id(first->id))).former_esrk, esrk);
+    EXPECT_EQ(report(Trigger::origination, earlier, fix(1, 1)), second);
+    EXPECT_EQ(report(Trigger::handover, earlier, fix(3, 3)), second);
+    EXPECT_EQ(lat_of(calls.find_by_id(first->id)->latest), 3);
+    EXPECT_EQ(report(Trigger::release, earlier), second);
+    EXPECT_EQ(report(Trigger::release, earlier), second);
+    EXPECT_EQ(calls.size(), 1U);
+}
+
+TEST_F(CallsTest, ARedialAfterALostReleaseDoesNotInheritTheFirstCallsLocation) {
+    report(Trigger::origination, {.msisdn = "2025550101", .esrk = esrk}, fix(1, 1));
+    report(Trigger::origination, {.msisdn = "2025550102", .esrk = esrk}, fix(2, 2));
+    EXPECT_FALSE(report(Trigger::origination, {.msisdn = "2025550101", .esrk = "2025110101"})->is_located());
+
+    const Identities caller{.msisdn = "2025550103"};
+    report(Trigger::origination, caller, fix(3, 3));
+    clock.advance(4min);
+    EXPECT_EQ(lat_of(report(Trigger::origination, caller, fix(4, 4))->initial), 3);
+    clock.advance(6min);
+    EXPECT_EQ(lat_of(report(Trigger::origination, caller, fix(4, 4))->initial), 3);
+    EXPECT_EQ(lat_of(report(Trigger::origination, caller, fix(5, 5))->initial), 5);
+}
+
+TEST_F(CallsTest, ReportsThatNameACallerDifferentlyJoinByEsrkWhereNoOtherCallCanBeMeant) {
+    const CallPtr call = open({.esrk = esrk});
+    EXPECT_EQ(report(Trigger::origination, {.msisdn = "2025550101", .esrk = esrk}, fix(1, 1))->id, call->id);
+    EXPECT_EQ(report(Trigger::handover, {.imsi = "001010000000001", .esrk = esrk})->id, call->id);
+    EXPECT_EQ(report(Trigger::release, {.esrk = esrk}), nullptr);
 }
 
 TEST_F(CallsTest, FixesGoByWhenTheyWereTaken) {
