@@ -118,7 +118,11 @@ bool revise_fix(Call& call, Fix fix, const CoarseFixRule& rule) {
         call.initial = fix.location.has_place() ? std::make_shared<const Fix>(fix) : nullptr;
     }
     if (!call.is_located() || !is_superseded(call.latest)) {
-        return add_fix(call, std::move(fix), rule);
+        const bool is_latest = add_fix(call, std::move(fix), rule);
+        if (!call.initial && call.is_located()) {
+            call.initial = call.latest;  // a located call always has one
+        }
+        return is_latest;
     }
     fix.location.pressure = call.latest->location.pressure;
     fix.location.motion = call.latest->location.motion;

@@ -1,3 +1,5 @@
+#include "calls/fixes.hpp"
+
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
@@ -101,6 +103,17 @@ TEST_F(LocateOnStart, WhatTheCoreNetworkSaidSurvivesStorage) {
     EXPECT_TRUE(read.was_asked);
     EXPECT_TRUE(read.latest->is_final);
     EXPECT_FALSE(read.cell->is_final);
+}
+
+TEST(RevisedFix, WhenTheInitialAddressIsWithdrawnALaterFixTakesItsPlace) {
+    kit::TestCalls test;
+    const CallPtr opened = test.open({.msisdn = "2025550123"}, R"({"civic": {"RD": "Alder"}})");
+    test.clock.advance(10s);
+    Call call = *test.add_location(opened, circle(0, 20));
+    Fix withdrawn = *call.initial;
+    withdrawn.location.civic = {};
+    EXPECT_FALSE(revise_fix(call, withdrawn, {}));
+    EXPECT_EQ(call.initial, call.latest);
 }
 
 }  // namespace
