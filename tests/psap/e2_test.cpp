@@ -3,6 +3,7 @@
 #include "kit/checks.hpp"
 #include "kit/e2_bytes.hpp"
 #include "kit/fake_connection.hpp"
+#include "kit/kept_records.hpp"
 #include "kit/test_calls.hpp"
 #include "psap/e2/e2_link.hpp"
 
@@ -73,6 +74,25 @@ protected:
     kit::FakeConnection connection{live.clock};
     std::shared_ptr<net::StreamHandler> link = serve_e2_link(connection, settings, live.calls);
 };
+
+TEST_F(E2Link, EachQueryButAHeartbeatIsRecordedWithItsAnswer) {
+    const calls::CallPtr call = live.open({.esrk = esrk}, first_fix);
+    kit::KeptRecords records;
+    live.calls.use(records);
+    send(1, initial);
+    ASSERT_EQ(records.all.size(), 1U);
+    const calls::Record record = records.all[0];
+    EXPECT_EQ(record.kind, calls::Record::Kind::query);
+    EXPECT_EQ(record.party.id, "LAB");
+    EXPECT_EQ(record.fix, call->initial);
+    EXPECT_EQ(record.received, encode({1, 1, Request{"LAB", initial, esrk}}, settings.wire));
+    EXPECT_EQ(record.sent, connection.sent);
+
+    send(2, RequestType::test);
+    send(3, {"LAB", initial, "2025110199"});
+    ASSERT_EQ(records.all.size(), 2U);
+    EXPECT_EQ(records.all[1].outcome, "UnrecognizedKey");
+}
 
 TEST_F(E2Link, WithNoLocationServerEveryTypeGetsTheHeldPositionAtOnce) {
     const calls::CallPtr call = live.open({.esrk = esrk}, first_fix);

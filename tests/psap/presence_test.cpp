@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "kit/kept_records.hpp"
 #include "psap/presence_fixture.hpp"
 
 namespace haligate::psap {
@@ -27,6 +28,20 @@ TEST_F(Presence, NotifiesAtOnceWithNoBodyAndThenOnEachFix) {
     EXPECT_FALSE(contains(last().body, "2025550123"));
     EXPECT_FALSE(notifies(R"({"pressure": 101300})"));
     EXPECT_TRUE(notifies(north(1)));
+}
+
+TEST_F(Presence, ANotifyIsRecordedUnlessItOnlyKeepsUpARate) {
+    call = add_location(call, north(0));
+    kit::KeptRecords records;
+    calls.use(records);
+    subscribe(psap, {{"Event", "presence;min-rate=2"}});
+    clock.advance(5s);
+    EXPECT_GT(psap->notifies.size(), 9U);
+    ASSERT_EQ(records.all.size(), 1U);
+    EXPECT_EQ(records.all[0].kind, calls::Record::Kind::push);
+    EXPECT_EQ(records.all[0].party.id, "psap");
+    EXPECT_EQ(records.all[0].fix, call->latest);
+    EXPECT_EQ(records.all[0].sent, last().body);
 }
 
 TEST_F(Presence, KeepsOneNotifyInFlightAndThenSendsTheNewest) {

@@ -56,6 +56,8 @@ private:
     struct Transaction {
         e2::Message query;
         const Client* client;
+        std::string package;
+        Time asked;
     };
 
     std::optional<std::string_view> next_package() {
@@ -73,7 +75,7 @@ private:
             Losses losses;
             const e2::Message message = e2::decode(package, settings_.wire, losses);
             if (const auto* request = std::get_if<e2::Request>(&message.body)) {
-                serve(message, *request);
+                serve(message, *request, package);
             } else if (std::holds_alternative<e2::Abort>(message.body) && message.transaction_id) {
                 open_.erase(
                     open_.lower_bound({*message.transaction_id, 0}),
@@ -87,7 +89,7 @@ private:
         }
     }
 
-    void serve(const e2::Message& query, const e2::Request& request) {
+    void serve(const e2::Message& query, const e2::Request& request, std::string_view package) {
         const auto client = std::ranges::find_if(
             admitted_, [&](const Client* known) { return known->rule.id == request.esme_id; });
         if (client == admitted_.end()) {
@@ -106,9 +108,9 @@ private:
         } else if (request.type == e2::RequestType::test) {
             reply(query, e2::Response{.result = e2::Result::test});
         } else if (const calls::CallPtr call = find_call(request, **client)) {
-            bid(call, request.type, {query, *client});
+            bid(call, request.type, {query, *client, std::string(package), calls_.now()});
         } else {
-            reply(query, e2::Error::unrecognized_key);
+            deny_key({query, *client, std::string(package), calls_.now()});
         }
     }
 
@@ -154,9 +156,9 @@ private:
         if (!open) {
             return;  // the ALI aborted it
         }
-        const auto& [query, client] = open.mapped();
+        const auto& [query, client, package, asked] = open.mapped();
         if (found.call->is_forwarded && found.failure == calls::Failure::unknown_subscriber) {
-            reply(query, e2::Error::unrecognized_key);
+            deny_key(open.mapped());
             close_if_done();
             return;
         }
@@ -164,14 +166,36 @@ private:
             Losses losses;
             e2::Response response =
                 e2_answer(std::get<e2::Request>(query.body).type, found, client->dialect, losses);
-            connection_.send(e2::encode({query.transaction_id, query.invoke_id, std::move(response)},
-                                        client->dialect.wire));
             log_cuts(losses, *found.call);
+            calls::Record record{.call = found.call,
+                                 .fix = response.information ? found.fix : nullptr,
+                                 .outcome = std::string(name_of(response.result)),
+                                 .losses = std::move(losses)};
+            conclude(open.mapped(), std::move(response), std::move(record));
         } catch (const std::exception& error) {
             log::error("an E2 answer could not be made", {{"call", found.call->id}, {"cause", error.what()}});
             reply(query, e2::Error::system_failure);
         }
         close_if_done();
+    }
+
+    void deny_key(const Transaction& transaction) {
+        constexpr e2::Error error = e2::Error::unrecognized_key;
+        conclude(transaction, error, {.outcome = std::string(name_of(error))});
+    }
+
+    /// Sends the answer, and completes its record.
+    void conclude(const Transaction& transaction, e2::Body body, calls::Record record) {
+        const auto& [query, client, package, asked] = transaction;
+        record.sent =
+            e2::encode({query.transaction_id, query.invoke_id, std::move(body)}, client->dialect.wire);
+        connection_.send(record.sent);
+        record.kind = calls::Record::Kind::query;
+        record.time = asked;
+        record.took = calls_.now() - asked;
+        record.party = {"e2", client->rule.id, connection_.peer().endpoint.host};
+        record.received = package;
+        calls_.record(std::move(record));
     }
 
     /// A cut can turn one room's number into another's. The reason is not logged, as it quotes the address.

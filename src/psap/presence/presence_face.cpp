@@ -99,13 +99,13 @@ void PresenceFace::interrupt_all() {
 
 void PresenceFace::begin(Transaction& transaction) {
     const Request& request = transaction.request();
-    const bool by_identity = admit(transaction.peer());
+    const PresenceSettings::Client& client = admit(transaction.peer());
     check_headers(request);
     if (request.header("Contact").value_or("*") == "*") {
         throw refusal(400, "A SUBSCRIBE needs a Contact, to say where NOTIFYs go.");
     }
     presence::Terms terms = read_terms(request, {});
-    const calls::CallPtr call = find_call(request.uri, by_identity);
+    const calls::CallPtr call = find_call(request.uri, client.by_identity);
     check_room(call->id, terms.duration == seconds(0));
 
     const std::uint64_t number = ++last_number_;
@@ -113,13 +113,18 @@ void PresenceFace::begin(Transaction& transaction) {
         or_refuse(*later, [&] { renew(id, number, *later); });
     });
     const auto subscription = std::make_shared<presence::Subscription>(
-        presence::Subscription::Setup{scheduler_, methods_, std::move(dialog), event_id_of(request),
+        presence::Subscription::Setup{calls_,
+                                      scheduler_,
+                                      methods_,
+                                      std::move(dialog),
+                                      {"sip", client.rule.id, transaction.peer().endpoint.host},
+                                      event_id_of(request),
                                       [this, id = call->id, number] { forget(id, number); }},
         call);
     by_call_[call->id].emplace(number, subscription);
     ++count_;
     log::debug("subscription begun", {{"call", call->id}, {"peer", transaction.peer().endpoint.text()}});
-    subscription->begin(calls_, std::move(terms));
+    subscription->begin(std::move(terms));
 }
 
 void PresenceFace::renew(const std::string& call_id, std::uint64_t number, Transaction& transaction) {
@@ -139,21 +144,21 @@ void PresenceFace::renew(const std::string& call_id, std::uint64_t number, Trans
     subscription.renew(std::move(terms));
 }
 
-bool PresenceFace::admit(const net::Peer& peer) const {
-    bool is_known = false;
+const PresenceSettings::Client& PresenceFace::admit(const net::Peer& peer) const {
+    const PresenceSettings::Client* known = nullptr;
     for (const PresenceSettings::Client& client : settings_.clients) {
         if (client.rule.admits(peer)) {
             if (client.by_identity) {
-                return true;
+                return client;
             }
-            is_known = true;
+            known = known != nullptr ? known : &client;
         }
     }
-    if (!is_known) {
+    if (known == nullptr) {
         log::warning("refused an unknown SIP client", {{"peer", peer.endpoint.text()}});
         throw refusal(403, "No client is known by this address and certificate.");
     }
-    return false;
+    return *known;
 }
 
 calls::CallPtr PresenceFace::find_call(const std::string& uri, bool by_identity) const {

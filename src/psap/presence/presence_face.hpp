@@ -49,8 +49,8 @@ private:
     // These throw the response that refuses the request.
     void begin(net::sip::Transaction& transaction);
     void renew(const std::string& call_id, std::uint64_t number, net::sip::Transaction& transaction);
-    /// Returns whether it may subscribe by identity.
-    bool admit(const net::Peer& peer) const;
+    /// The client with the most rights that the peer could be.
+    const PresenceSettings::Client& admit(const net::Peer& peer) const;
     calls::CallPtr find_call(const std::string& uri, bool by_identity) const;
     void check_room(const std::string& call_id, bool is_fetch) const;
     presence::Terms read_terms(const net::sip::Request& request, presence::Filters filters) const;

@@ -20,7 +20,8 @@ Location visible_part(const calls::FixPtr& fix) {
 
 }  // namespace
 
-void Subscription::begin(calls::Calls& calls, Terms terms) {
+void Subscription::begin(Terms terms) {
+    calls::Calls& calls = setup_.calls;
     watch_ = calls.watch(call_->id, [weak = weak_from_this(), &scheduler = setup_.scheduler](
                                         calls::Event event, const calls::CallPtr& call) {
         scheduler.post([weak, event, call] {
@@ -113,16 +114,26 @@ void Subscription::notify() {
                        {"Subscription-State",
                         is_active() ? fmt::format("active;expires={}{}", left.count(), pacer_.rates().text())
                                     : "terminated;reason=" + end_reason_}};
-    notified_ = nullptr;
+    const calls::FixPtr earlier = std::exchange(notified_, nullptr);
+    Losses losses;
     if (call_->latest && !is_released_) {
         const Location& location = call_->latest->location;
         if (std::vector<pidf::Kind> kinds = filters_.kinds_of(location); !kinds.empty()) {
-            Losses losses;
             request.body = pidf::write(location, {calls::presence_entity(*call_), std::move(kinds)},
                                        setup_.methods, losses);
             request.headers.emplace_back("Content-Type", pidf::media_type);
             notified_ = call_->latest;
         }
+    }
+    // What only keeps up a minimum rate can come 99 times a second, and is recorded if its fix is new.
+    if (due_ != Due::nothing || notified_ != earlier) {
+        setup_.calls.record({.kind = calls::Record::Kind::push,
+                             .call = call_,
+                             .fix = notified_,
+                             .party = setup_.subscriber,
+                             .outcome = is_active() ? "NOTIFY" : "NOTIFY terminated: " + end_reason_,
+                             .sent = request.body,
+                             .losses = std::move(losses)});
     }
     due_ = Due::nothing;
     in_flight_ = true;

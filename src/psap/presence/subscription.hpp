@@ -23,9 +23,11 @@ struct Terms {
 class Subscription : public std::enable_shared_from_this<Subscription> {
 public:
     struct Setup {
+        calls::Calls& calls;
         Scheduler& scheduler;
         const mapping::Methods& methods;
         std::shared_ptr<net::sip::Dialog> dialog;
+        calls::Party subscriber;
         /// The Event header's id. Empty if it has none.
         std::string event_id;
         /// Called once, when it has nothing more to send or to wait for.
@@ -35,7 +37,7 @@ public:
     Subscription(Setup setup, calls::CallPtr call) : setup_(std::move(setup)), call_(std::move(call)) {}
 
     /// Follows the call, and sends the first NOTIFY.
-    void begin(calls::Calls& calls, Terms terms);
+    void begin(Terms terms);
     /// Every SUBSCRIBE draws a NOTIFY, whatever the filters and rates say.
     void renew(Terms terms);
     /// Tells the subscriber to try again shortly, without waiting for anything.
