@@ -84,7 +84,8 @@ std::optional<Time> parse_time(std::string_view text) {
     if (!local || !offset) {
         return std::nullopt;
     }
-    return *local - *offset;
+    // The offset can carry it out of the years that can be written, and so stored.
+    return to_time(to_calendar(*local - *offset));
 }
 
 std::string format_time(Time time) {

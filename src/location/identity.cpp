@@ -43,7 +43,7 @@ bool Identities::names_a_call() const {
 
 std::optional<std::string> parse_phone_number(std::string_view text) {
     text = without_display_name(text);
-    for (const std::string_view scheme : {"tel:", "sip:", "sips:"}) {
+    for (const std::string_view scheme : {"tel:", "sip:", "sips:", "pres:"}) {
         if (starts_ignoring_case(text, scheme)) {
             text.remove_prefix(scheme.size());
         }

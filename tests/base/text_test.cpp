@@ -56,8 +56,8 @@ TEST(Time, ReadsOffsetsAndFractions) {
     EXPECT_EQ(format_time(parse_time("2007-05-24T12:35:02+10:00").value()), "2007-05-24T02:35:02Z");
     EXPECT_EQ(format_time(parse_time("2024-02-29 23:59:59.123456-0030").value()), "2024-03-01T00:29:59.123Z");
     EXPECT_EQ(parse_time("1970-01-01T00:00:01.5Z"), Time(1500ms));
-    for (const char* bad :
-         {"", "2023-02-29T00:00:00Z", "2026-01-15T24:00:00Z", "2026-01-15T10:20:30+25:00", "today"}) {
+    for (const char* bad : {"", "2023-02-29T00:00:00Z", "2026-01-15T24:00:00Z", "2026-01-15T10:20:30+25:00",
+                            "today", "9999-12-31T23:59:59-14:00"}) {
         EXPECT_FALSE(parse_time(bad)) << bad;
     }
 }

@@ -49,6 +49,23 @@ TEST(Xml, ADoctypeIsSkippedAndNothingIsExpandedOrFetched) {
     EXPECT_THROW(xml::parse("<!DOCTYPE a [<!ENTITY e SYSTEM '" + dtd + "'>]><a>&e;</a>"), BadInput);
 }
 
+TEST(Xml, BracketsInADoctypesCommentsAndValuesDoNotEndIt) {
+    for (const std::string doctype :
+         {R"(<!DOCTYPE a [<!ENTITY e "b]>">]>)", "<!DOCTYPE a [<!-- it's in [3] --><!ELEMENT a ANY>]>",
+          "<?xml version='1.0'?><!-- <b> --><!DOCTYPE a SYSTEM 'http://[2001:db8::1]/a>.dtd'>"}) {
+        EXPECT_EQ(xml::parse(doctype + "<a>'[x]>'</a>").text, "'[x]>'") << doctype;
+    }
+    EXPECT_THROW(xml::parse("<!DOCTYPE a [<!ENTITY e 'b]><a/>"), BadInput);
+}
+
+TEST(LocationJson, AnEllipseWithoutItsOrientationBecomesACircleThatEnclosesIt) {
+    Losses losses;
+    const Location location = json::read_location(
+        json::parse(R"({"geodetic": {"lat": 41, "lon": -88, "semi_major": 40, "semi_minor": 10}})"), losses);
+    EXPECT_EQ(std::get<Circle>(location.geodetic.value().shape).radius, 40);
+    EXPECT_FALSE(losses.empty());
+}
+
 TEST(Xml, FaultsNameTheirCauseAndLeaveTheReaderUsable) {
     EXPECT_TRUE(contains(error_of([] { xml::parse("<a>\n<b></a>"); }), "line 2"));
     EXPECT_TRUE(

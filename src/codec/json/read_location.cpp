@@ -48,7 +48,7 @@ LatLon read_point(const Value& point) {
 }
 
 /// The members present tell the shape, so `shape` is only for people.
-Shape read_shape(const Value& object) {
+Shape read_shape(const Value& object, Losses& losses) {
     const auto has = [&](std::string_view key) { return !object[key].is_null(); };
     const auto number = [&](std::string_view key) { return required_number(object, key); };
     if (has("points")) {
@@ -62,6 +62,11 @@ Shape read_shape(const Value& object) {
     if (has("outer_radius") || has("inner_radius")) {
         return ArcBand{centre, number("inner_radius"), number("outer_radius"), number("start_angle"),
                        number("opening_angle")};
+    }
+    if (has("semi_major") && !(has("semi_minor") && has("orientation"))) {
+        losses.changed("ellipse",
+                       "it lacks semi_minor or orientation, so it became a circle that encloses it");
+        return Circle{centre, std::max(number("semi_major"), has("semi_minor") ? number("semi_minor") : 0)};
     }
     if (has("semi_major") || has("semi_minor")) {
         return Ellipse{centre, number("semi_major"), number("semi_minor"), number("orientation")};
@@ -80,7 +85,7 @@ std::optional<Geodetic> read_geodetic(const Value& object, Losses& losses) {
                          losses);
     Geodetic position;
     try {
-        position.shape = read_shape(object);
+        position.shape = read_shape(object, losses);
     } catch (const BadInput& error) {
         losses.dropped("position", error.what());
         return std::nullopt;

@@ -38,8 +38,9 @@ std::optional<Time> read_time(const Element& parent, Losses& losses) {
     const std::string_view offset_text = attribute_of(*element, "utc_off").value_or("0000");
     const std::optional<std::chrono::minutes> offset = read_offset(offset_text);
     if (text.size() == 14 && is_digits(text) && offset) {
-        if (const auto local = to_time({field(0, 4), field(4), field(6), field(8), field(10), field(12)})) {
-            return *local - *offset;
+        const auto local = to_time({field(0, 4), field(4), field(6), field(8), field(10), field(12)});
+        if (const auto utc = local ? to_time(to_calendar(*local - *offset)) : std::nullopt) {
+            return utc;
         }
     }
     losses.dropped("time", fmt::format("{} at utc_off {} is not yyyyMMddhhmmss at +HHMM", quote(text),

@@ -171,18 +171,44 @@ bool declares_code_page(std::string_view bytes) {
            declared.find("ascii") == std::string::npos && !is_utf8(bytes);
 }
 
+/// Xerces skips a DOCTYPE by its first brackets, even those in a comment or a quoted value. This blanks them.
+void blank_quoted_brackets(std::string& text) {
+    bool in_doctype = false;
+    bool in_subset = false;
+    for (std::size_t at = 0; at < text.size(); ++at) {
+        const std::string_view rest = std::string_view(text).substr(at);
+        const bool is_quote = rest[0] == '"' || rest[0] == '\'';
+        const std::string_view closer = rest.starts_with("<!--") ? "-->"
+                                        : rest.starts_with("<?") ? "?>"
+                                        : is_quote               ? rest.substr(0, 1)
+                                                                 : "";
+        if (!closer.empty()) {
+            const std::size_t end = std::min(text.find(closer, at + 1), text.size());
+            for (; in_doctype && at < end; ++at) {
+                text[at] = text[at] == '[' || text[at] == ']' || text[at] == '>' ? ' ' : text[at];
+            }
+            at = end + closer.size() - 1;
+        } else if (rest[0] == '[' || rest[0] == ']') {
+            in_subset = rest[0] == '[';
+        } else if (rest.starts_with("<!DOCTYPE")) {
+            in_doctype = true;
+        } else if (!in_subset && (rest[0] == '<' || rest[0] == '>')) {
+            return;
+        }
+    }
+}
+
 }  // namespace
 
 Element parse(std::string_view bytes, Limits limits) {
     thread_local Reader reader;
-    if (declares_code_page(trim(bytes))) {
-        return reader.read(trim(bytes), false, limits);
-    }
-    const std::string text = decode_text(bytes);
+    const bool has_code_page = declares_code_page(trim(bytes));
+    std::string text = has_code_page ? std::string(bytes) : decode_text(bytes);
     if (trim(text).empty()) {
         throw BadInput("the XML document is empty");
     }
-    return reader.read(trim(text), true, limits);
+    blank_quoted_brackets(text);
+    return reader.read(trim(text), !has_code_page, limits);
 }
 
 }  // namespace haligate::xml

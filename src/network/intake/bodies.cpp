@@ -43,9 +43,7 @@ void read_pidf_call(const net::HttpRequest& request, calls::Report& report) {
     }
     report.identities = json::read_identities(named, report.losses);
     if (!report.identities.names_a_call()) {
-        const std::string_view entity = document.entity;
-        report.identities.msisdn =
-            parse_phone_number(entity.substr(entity.starts_with("pres:") ? 5 : 0)).value_or("");
+        report.identities.msisdn = parse_phone_number(document.entity).value_or("");
     }
 }
 
