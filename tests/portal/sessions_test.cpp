@@ -1,6 +1,8 @@
 #include "manage/web/sessions.hpp"
 
+#include "kit/certificates.hpp"
 #include "kit/manual_scheduler.hpp"
+#include "kit/raw_socket.hpp"
 #include "manage/web/html.hpp"
 #include "portal/running_portal.hpp"
 
@@ -42,6 +44,25 @@ TEST(Sessions, OfOneUserDoNotDisplaceAnothers) {
     }
     EXPECT_FALSE(sessions.find(first));
     EXPECT_TRUE(sessions.find(others));
+}
+
+TEST(Portal, OverTlsMarksItsCookieSecure) {
+    const kit::Certificates certificates;
+    const kit::RunningGateway gateway(
+        {.config = "[portal]\ntls = " + kit::Certificates::toml(certificates.server)});
+    EXPECT_TRUE(contains(kit::run({"curl", "-si", "--cacert", certificates.client.ca, "--cert",
+                                   certificates.client.certificate, "--key", certificates.client.key, "-d",
+                                   "username=lab&password=lab", gateway.address("portal") + "/login"})
+                             .out,
+                         "; secure"));
+}
+
+TEST(Portal, IsNotHeldUpByAnUnfinishedLogIn) {
+    const kit::RunningGateway gateway({.config = "[portal]\nmax_connections = 1\nidle_timeout = '5m'"});
+    kit::RawSocket stalled(net::Url::parse(gateway.address("portal")).endpoint.text());
+    stalled.send("POST /login HTTP/1.1\r\nHost: x\r\nContent-Length: 25\r\n\r\nusername=");
+    EXPECT_TRUE(kit::eventually(
+        [&] { return kit::run({"curl", "-sfm", "1.5", gateway.address("portal") + "/login"}).status == 0; }));
 }
 
 using LogIn = RunningPortal;

@@ -26,6 +26,8 @@ using net::HttpResponse;
 constexpr int niceness = 5;
 constexpr int most_threads = 1024;
 constexpr int most_queued = 256;
+/// Anyone may send a log-in form, so a client that dawdles over a body this short does not keep its seat.
+constexpr std::int64_t short_body = 16 << 10;
 
 Poco::Timespan to_timespan(Duration duration) {
     return std::chrono::duration_cast<std::chrono::microseconds>(duration).count();
@@ -150,7 +152,9 @@ private:
                            poco::HTTPServerResponse& response) {
         seat_.set_served(true);
         const std::optional<HttpResponse> screened = service_.screen ? service_.screen(plain) : std::nullopt;
-        seat_.set_served(service_.screen && !screened);
+        const bool is_long = request.getChunkedTransferEncoding() ||
+                             parse_integer(plain.header("content-length")).value_or(0) > short_body;
+        seat_.set_served(service_.screen && !screened && is_long);
         const std::optional<HttpResponse> fault =
             read_body(request, service_.longest_body, screened ? nullptr : &plain.body);
         seat_.set_served(true);
