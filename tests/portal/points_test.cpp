@@ -216,6 +216,7 @@ TEST_F(Points, AnExportHasNoFormulasAndImportsAgain) {
     const std::string exported = user.get("/points/export").body;
     EXPECT_TRUE(contains(exported, ",'=SUM(A1),"));
     EXPECT_TRUE(contains(exported, "'@home"));
+    EXPECT_TRUE(shows(user.upload("/upload", exported), 200, "<b>2</b> Unchanged"));
     user.post("/points/delete-all", {{"confirm", "LAB"}});
     user.upload("/upload", exported);
     EXPECT_TRUE(shows(user.post(user.target()), 200, "Stored 2 points."));

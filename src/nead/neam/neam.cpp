@@ -79,6 +79,12 @@ void label_zone(CivicAddress& civic) {
     }
 }
 
+/// An export or an edit form gives the validated address back, which must not replace the owner's own words.
+bool repeats(const Submission& submitted, const Record& latest) {
+    return submitted == latest.submitted ||
+           submitted == Submission{latest.submitted.mac, latest.submitted.radio, {latest.civic}};
+}
+
 /// Who may change a point is settled before whether its new address is right.
 Result judge(const Draft& draft, const std::optional<Record>& latest, Neam::Mode mode) {
     const Record& record = draft.record;
@@ -91,7 +97,7 @@ Result judge(const Draft& draft, const std::optional<Record>& latest, Neam::Mode
     if (latest->owner != record.owner) {
         return another_owners();
     }
-    const bool is_same = latest->submitted == record.submitted && latest->civic == record.civic &&
+    const bool is_same = repeats(record.submitted, *latest) && latest->civic == record.civic &&
                          latest->geocode == record.geocode && latest->building == record.building;
     return draft.refusal.value_or(Result{is_same ? Status::unchanged : Status::modified});
 }
