@@ -75,9 +75,9 @@ protected:
         EXPECT_TRUE(contains(browser_.text(), "Nothing needed changing"));
         browser_.follow("a[href$='/edit']");
         browser_.fill("#ROOM", "<script>12</script>");
-        browser_.fill("#RD", "Adler");
+        browser_.fill("#HNO", "122");
         browser_.follow("main .buttons button");
-        EXPECT_EQ(browser_.focused(), "RD");
+        EXPECT_EQ(browser_.focused(), "HNO");
         expect_page("edit-refused", "Did you mean");
         browser_.follow("[name=alternative]");
         expect_page("point", "Room: none → <script>12</script>");
@@ -109,11 +109,15 @@ protected:
         visit("/points/020000000000", "not-found", "Check the identity");
     }
 
-    void administer() {
+    void log_in_as(std::string_view name, std::string_view password) {
         browser_.follow("header button");
-        browser_.fill("#username", "admin");
-        browser_.fill("#password", "lab");
+        browser_.fill("#username", name);
+        browser_.fill("#password", password);
         browser_.submit();
+    }
+
+    void administer() {
+        log_in_as("admin", "lab");
         browser_.open(origin() + "/users/new");
         browser_.fill("#username", "facilities");
         browser_.fill("#password", "long enough");
@@ -123,7 +127,19 @@ protected:
         expect_page("users", "User facilities has been added");
         visit("/owners", "owners", "Add an owner");
         visit("/review", "review", "12 km away");
-        visit("/account", "account", "Administrator");
+        visit("/users/edit?username=facilities", "user-edit", "Blank keeps the old");
+        visit("/users/remove?username=facilities", "user-remove", "logged out at once");
+        visit("/owners/remove?owner=OTHER", "owner-remove", "no user acts for it");
+    }
+
+    void change_a_password() {
+        log_in_as("facilities", "long enough");
+        visit("/account", "account", "OTHER");
+        browser_.fill("#current_password", "long enough");
+        browser_.fill("#password", "longer still");
+        browser_.fill("#password_again", "longer still");
+        browser_.submit();
+        expect_page("password-changed", "Your password has been changed");
     }
 
     Browser browser_;
@@ -140,6 +156,7 @@ TEST_F(InChromium, EveryTaskCanBeDone) {
     visit("/points", "phone-points", "Under review");
     visit("/points/02005E600100", "phone-point", "Mark as correct");
     visit("/points/02005E600100/edit", "phone-edit", "Street name");
+    change_a_password();
 }
 
 }  // namespace

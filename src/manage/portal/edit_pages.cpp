@@ -103,14 +103,14 @@ Html alternatives_of(const Result& result) {
     }
     return only_if(
         !choices.empty(),
-        html(R"(<div class="notice primary alternatives"><strong>Did you mean one of these?</strong>)"
+        html(R"(<div class="notice primary alternatives"><strong>Did you mean another address?</strong>)"
              " Choose it to save the point there.{}</div>",
              buttons(choices)));
 }
 
 Html location_cards(const Form& form, const Result& result) {
     const Html entry =
-        radios(form, {"entry", "Give it"},
+        radios(form, {"entry", "Enter it"},
                {{"line", "On one line"}, {"fields", "In separate fields"}, {"uri", "As a server's URI"}});
     const Html line = text_input(
         form, {"address", "Street address", "With its town and state, such as 120 N Alder St, Elmford IL"});
@@ -218,11 +218,6 @@ Reply edit_point(const Context& context, Visit& visit) {
             form.set("kind", form_of(record).text("kind"));
         }
         nead::Draft draft = context.neam.check(record.owner, read_submission(form, mac));
-        // Sent back as it was shown, the form must not replace what the owner submitted.
-        const nead::Submission shown{mac, record.submitted.radio, {record.civic}};
-        if (!draft.refusal && draft.record.submitted == shown) {
-            draft.record.submitted = record.submitted;
-        }
         result = context.neam.store(visit.user, {std::move(draft)}, nead::Neam::Mode::modify).front();
         if (result.is_ok()) {
             return Redirect{path_of(mac), result.status == Status::modified ? "Your changes have been saved."

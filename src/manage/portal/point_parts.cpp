@@ -21,9 +21,9 @@ struct Attribute {
 
 constexpr auto attributes = std::to_array<Attribute>({
     {HNO, Group::street, "Number", 1},
-    {PRD, Group::street, "Direction", 1, "North"},
+    {PRD, Group::street, "Direction", 1, "e.g. North"},
     {RD, Group::street, "Street name", 3},
-    {STS, Group::street, "Street type", 1, "Avenue"},
+    {STS, Group::street, "Street type", 1, "e.g. Avenue"},
     {A3, Group::street, "City or town", 4, "The incorporated municipality"},
     {PC, Group::street, "Postal code", 2},
     {A2, Group::street, "County", 4},
@@ -35,9 +35,9 @@ constexpr auto attributes = std::to_array<Attribute>({
     {MP, Group::more, "Milepost", 2},
     {PRM, Group::more, "Street pre-modifier", 2, "Old in Old First Street"},
     {STP, Group::more, "Street pre-type", 2, "Avenue in Avenue A"},
-    {STPS, Group::more, "Pre-type separator", 2, "of the, de la"},
+    {STPS, Group::more, "Pre-type separator", 2, "e.g. of the"},
     {POD, Group::more, "Street post-direction", 2, "East in Elm Street East"},
-    {POM, Group::more, "Street post-modifier", 2, "Extension"},
+    {POM, Group::more, "Street post-modifier", 2, "e.g. Extension"},
     {A5, Group::more, "Neighborhood", 2},
     {A4, Group::more, "Unincorporated community", 3},
     {PCN, Group::more, "Postal community", 3},
@@ -61,7 +61,7 @@ const Attribute* find_attribute(CivicField field) {
 
 /// Table 7.8.
 Pairs place_types() {
-    return {{"", "Not given"},
+    return {{"", "Not specified"},
             {"RSS", "Single-family home, one story (RSS)"},
             {"RMS", "Single-family home, several stories (RMS)"},
             {"MTS", "Apartments or hotel, one story (MTS)"},

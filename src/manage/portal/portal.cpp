@@ -8,7 +8,7 @@ web::Site::Options site_options() {
         .frame = {.name = "NEAM portal",
                   .purpose = "Register Wi-Fi access points and Bluetooth beacons, so that emergency callers "
                              "can be found indoors.",
-                  .menu = {{"/points", "Reference points"},
+                  .menu = {{"/points", "Points"},
                            {"/upload", "Upload"},
                            {"/owners", "Owners"},
                            {"/users", "Users", true},

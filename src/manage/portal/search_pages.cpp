@@ -70,6 +70,15 @@ nead::Page find_points(const Context& context, const nead::User& user, nead::Sea
     return all;
 }
 
+/// The fields stay folded so that the results are in view, so their heading says which are in force.
+std::string fields_summary(const Form& form) {
+    std::vector<std::string> filters;
+    for (const auto& [label, value] : labelled_elements(read_civic(form))) {
+        filters.push_back(value.empty() ? "" : join({std::string(label), value}, " "));
+    }
+    return join({"Search by address field", join(filters, ", ")}, ": ");
+}
+
 Html search_form(const Form& form, Pairs owners) {
     const bool has_choice = owners.size() > 1;
     owners.insert(owners.begin(), {"", "All"});
@@ -83,9 +92,8 @@ Html search_form(const Form& form, Pairs owners) {
         html("{}{}{}{}", civic_inputs(form, Group::street), civic_inputs(form, Group::inside),
              disclosure("More address fields", is_in_use(form, Group::more), civic_inputs(form, Group::more)),
              buttons(button("Search")));
-    return card(
-        "", html(R"(<form role="search" action="/points"><div class="search">{}{}</div>{}</form>)", line,
-                 button("Search"), disclosure("Search by address field", !read_civic(form).empty(), fields)));
+    return card("", html(R"(<form role="search" action="/points"><div class="search">{}{}</div>{}</form>)",
+                         line, button("Search"), disclosure(fields_summary(form), false, fields)));
 }
 
 Html points_table(const std::vector<Record>& records) {

@@ -78,8 +78,8 @@ Html next_step(const Visit& visit, const UploadReport& report, const Counts& cou
     const std::size_t to_store = counts[added] + counts[changed];
     const Html download =
         only_if(counts[refused] > 0, link_button(path + "/refused.csv", "Download refused rows"));
-    const Html advice =
-        only_if(counts[refused] > 0, " Download the refused rows, correct them and upload that file.");
+    const Html advice = only_if(counts[refused] > 0,
+                                " Some rows were refused: download them, correct them and upload that file.");
     if (report.is_stored) {
         return notice(
             counts[refused] > 0 ? Tone::warning : Tone::good,
