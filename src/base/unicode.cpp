@@ -1,6 +1,7 @@
 #include "haligate/base/unicode.hpp"
 
 #include <algorithm>
+#include <array>
 #include <memory>
 #include <mutex>
 #include <stdexcept>
@@ -25,8 +26,8 @@ UChar32 next_character(std::string_view text, std::size_t& position) {
     return character;
 }
 
-/// Null for UTF-8.
-const char* encoding_of(std::string_view bytes) {
+/// Null for an encoding of single bytes.
+const char* wide_encoding_of(std::string_view bytes) {
     using namespace std::string_view_literals;
     if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) {
         return "UTF-32";
@@ -41,7 +42,39 @@ const char* encoding_of(std::string_view bytes) {
     if (bytes.size() >= 4 && bytes[0] == 0 && bytes[1] != 0 && bytes[2] == 0) {
         return "UTF-16BE";
     }
-    return is_utf8(bytes) ? nullptr : "windows-1252";
+    return nullptr;
+}
+
+std::string convert(std::string_view bytes, const char* encoding) {
+    std::string text;
+    icu::UnicodeString(bytes.data(), static_cast<std::int32_t>(bytes.size()), encoding).toUTF8String(text);
+    return text;
+}
+
+/// Keeps what is UTF-8 and takes each other byte for Windows-1252, since one pasted word can mix them.
+std::string decode_mixed(std::string_view bytes) {
+    static const auto windows_1252 = [] {
+        std::array<std::string, 256> characters;
+        for (std::size_t byte = 0; byte < characters.size(); ++byte) {
+            characters[byte] = convert(std::string(1, static_cast<char>(byte)), "windows-1252");
+        }
+        return characters;
+    }();
+    std::string text;
+    for (std::size_t position = 0; position < bytes.size();) {
+        const std::size_t start = position;
+        const UChar32 character = next_character(bytes, position);
+        // In Windows-1252, the "É’" of "CAFÉ’S" happens to be UTF-8 too, for a letter of another script.
+        const bool is_by_chance = character > 0x17F && position == start + 2 && start > 0 &&
+                                  bytes[start - 1] >= 'A' && bytes[start - 1] <= 'Z';
+        if (character < 0 || is_by_chance) {
+            text += windows_1252[static_cast<unsigned char>(bytes[start])];
+            position = start + 1;
+        } else {
+            text += bytes.substr(start, position - start);
+        }
+    }
+    return text;
 }
 
 std::string transliterate(const std::string& text) {
@@ -89,13 +122,10 @@ std::string decode_text(std::string_view bytes) {
     if (bytes.starts_with("\xEF\xBB\xBF")) {
         bytes.remove_prefix(3);
     }
-    const char* encoding = encoding_of(bytes);
-    if (encoding == nullptr) {
-        return std::string(bytes);
+    if (const char* encoding = wide_encoding_of(bytes)) {
+        return convert(bytes, encoding);
     }
-    std::string text;
-    icu::UnicodeString(bytes.data(), static_cast<std::int32_t>(bytes.size()), encoding).toUTF8String(text);
-    return text;
+    return is_utf8(bytes) ? std::string(bytes) : decode_mixed(bytes);
 }
 
 std::string clean_text(std::string_view text) {

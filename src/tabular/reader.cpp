@@ -31,34 +31,31 @@ bool is_clean_ascii(std::string_view text) {
     return !text.ends_with(' ');
 }
 
-/// Takes each byte that is not part of a UTF-8 character for Windows-1252. False if there are more of those
-/// in a row than Western text has: the file is in some other code page, and which one cannot be known.
-bool decode_strays(std::string& cell) {
+/// False if more bytes in a row are not UTF-8 than Western text has: the file is in some other code page, and
+/// which one cannot be known.
+bool is_western(std::string_view cell) {
     constexpr int most_in_a_row = 3;
     const auto* bytes = reinterpret_cast<const std::uint8_t*>(cell.data());
-    std::string text;
     int in_a_row = 0;
-    bool is_western = true;
     for (std::size_t position = 0; position < cell.size();) {
         const std::size_t start = position;
         UChar32 character = 0;
         U8_NEXT(bytes, position, cell.size(), character);  // NOLINT(bugprone-*): ICU's macro
         position = character < 0 ? start + 1 : position;
-        const std::string_view piece = std::string_view(cell).substr(start, position - start);
-        text += character < 0 ? decode_text(piece) : piece;
         in_a_row = character >= 0 && character < 0x80 ? 0 : in_a_row + 1;
-        is_western = is_western && (character >= 0 || in_a_row <= most_in_a_row);
+        if (character < 0 && in_a_row > most_in_a_row) {
+            return false;
+        }
     }
-    cell = std::move(text);
-    return is_western;
+    return true;
 }
 
 void clean_cell(std::string& cell, std::string& fault) {
     if (!is_clean_ascii(cell)) {
-        if (!is_utf8(cell) && !decode_strays(cell)) {
+        if (!is_western(cell)) {
             fault = "its text is in neither Unicode nor Windows-1252: save the file as UTF-8";
         }
-        cell = clean_text(cell);
+        cell = clean_text(is_utf8(cell) ? cell : decode_text(cell));
     }
     // The two ways to make a spreadsheet keep digits as text.
     if (cell.size() >= 3 && cell.starts_with("=\"") && cell.ends_with('"')) {

@@ -41,6 +41,11 @@ TEST(Unicode, FilesDecodeHoweverTheyWereSaved) {
     }
 }
 
+TEST(Unicode, AStrayByteLeavesTheOtherAccentsAlone) {
+    EXPECT_EQ(decode_text("Cañon \x93\xE9t\xE9\x94 北"), "Cañon “été” 北");
+    EXPECT_EQ(decode_text("CAF\xC9\x92S, Ca\xF1on"), "CAFÉ’S, Cañon");
+}
+
 TEST(Unicode, CleanTextIsOneLineThatXmlCanHold) {
     EXPECT_EQ(clean_text(" a\r\n\tb\0c\u00A0d\x1B "s), "a b c d");
     EXPECT_EQ(clean_text("a\xFFz\uFFFF"), "a\uFFFDz");
