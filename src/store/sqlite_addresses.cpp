@@ -3,7 +3,7 @@
 #include <array>
 #include <utility>
 
-#include "haligate/base/text.hpp"
+#include "store/civic_text.hpp"
 #include "store/sqlite.hpp"
 
 namespace haligate::store {
@@ -38,25 +38,6 @@ public:
         run_script("PRAGMA cache_size = -49152");  // KiB
     }
 };
-
-std::string encode(const CivicAddress& address) {
-    std::string text;
-    for (const auto& [field, value] : address.elements()) {
-        text.append(name_of(field)).append("=").append(value).append("\n");
-    }
-    return text;
-}
-
-CivicAddress decode(std::string_view text) {
-    CivicAddress address;
-    for (const std::string_view line : split(text, "\n")) {
-        const std::size_t equals = line.find('=');
-        if (const std::optional<CivicField> field = civic_field(line.substr(0, equals))) {
-            address.add(*field, line.substr(equals + 1));
-        }
-    }
-    return address;
-}
 
 AddressPoint point_in(const Rows& row) {
     return {std::string(row.text(0)), decode(row.text(1)), {row.number(2), row.number(3)}};
