@@ -84,6 +84,28 @@ std::string street_text(const CivicAddress& fields, const Vocabulary& vocabulary
     return street_name(street);
 }
 
+/// An address's line and its street fields as one text. What the line does not repeat is kept, so that two
+/// different addresses fail rather than one being dropped.
+std::string with_line(const std::string& line, const std::string& number, const std::string& street,
+                      const Vocabulary& vocabulary) {
+    const std::string fields = join({number, street}, " ");
+    const auto padded_key = [&](std::string_view text) { return ' ' + name_key(text, vocabulary) + ' '; };
+    if (padded_key(line).find(padded_key(fields)) != std::string::npos) {
+        return line;
+    }
+    return number.empty() ? line + ", " + fields : fields + ", " + line;
+}
+
+/// Whether the words before a number, labelled by label_head(), say that the place is not at that number:
+/// "near", "across from".
+bool ends_in_hedge(Phrase head) {
+    static constexpr auto hedges = std::to_array<std::string_view>(
+        {"ABOUT",  "ACROSS",  "AFTER",    "APPROX",  "APPROXIMATELY", "AROUND", "BEFORE", "BEHIND",
+         "BESIDE", "BETWEEN", "BY",       "FROM",    "NEAR",          "NOT",    "NR",     "OF",
+         "OFF",    "OPP",     "OPPOSITE", "OUTSIDE", "PAST",          "TO"});
+    return !head.empty() && head.back().field == LMK && std::ranges::count(hedges, head.back().folded) > 0;
+}
+
 void spell_out(CivicAddress& address, CivicField field, const Vocabulary& vocabulary) {
     if (!address.has(field)) {
         return;
@@ -122,10 +144,13 @@ Request make_request(const TypedAddress& typed, const Vocabulary& vocabulary) {
             request.given.erase(field);
         }
     }
-    const std::string number = number_text(fields);
+    std::string number = number_text(fields);
     std::string street = street_text(fields, vocabulary);
-    if (!typed.line.empty() && (number.empty() || street.empty())) {
+    if (!typed.line.empty() && street.empty()) {
         street = typed.line;
+    } else if (!typed.line.empty()) {
+        street = with_line(typed.line, number, street, vocabulary);
+        number.clear();
     } else if (street.empty() && request.given.has(A6)) {
         street = request.given.get(A6);  // where RFC 4119 had the street
         request.given.erase(A6);
@@ -148,6 +173,15 @@ Request make_request(const TypedAddress& typed, const Vocabulary& vocabulary) {
     words = words_of(join({number, street}, " "), vocabulary);
 
     const std::size_t head = label_head(words, vocabulary);
+    const bool is_in_number_field =
+        !number.empty() && !street.empty() && head > 0 && words[head - 1].field == LMK;
+    if (head < words.size() && !words[head].follows_comma &&
+        (is_in_number_field || ends_in_hedge(Phrase(words).first(head)))) {
+        // No landmark, but part of a number that the authority will not have.
+        request.number_length = head + likely_number(Phrase(words).subspan(head));
+        std::ranges::for_each(words, [](Word& word) { word.field.reset(); });
+        return request;
+    }
     merge(request.given, assemble(Phrase(words).first(head)), vocabulary);
     words.erase(words.begin(), words.begin() + static_cast<std::ptrdiff_t>(head));
     return request;
@@ -217,7 +251,7 @@ void standardise_codes(CivicAddress& address, const Vocabulary& vocabulary) {
 
 std::optional<Validation> check_place_type(const CivicAddress& address, const Vocabulary& vocabulary) {
     const std::string type = fold(address.get(PLC));
-    if (type.size() != 3 || type == "BAR" || vocabulary.place_type(type) != nullptr) {
+    if (type.size() != 3 || type == "BAR" || type == "BUS" || vocabulary.place_type(type) != nullptr) {
         return std::nullopt;
     }
     return Validation{.invalid_fields = {PLC},

@@ -42,7 +42,7 @@ Word make_word(std::string_view text, std::size_t offset, const Vocabulary& voca
 std::size_t end_of_word(std::string_view text, std::size_t start) {
     const auto ends_word = [&](std::size_t at) {
         return at >= text.size() ||
-               std::string_view(" \t\r\n,;()#.").find(text[at]) != std::string_view::npos;
+               std::string_view(" \t\r\n,;()#=.").find(text[at]) != std::string_view::npos;
     };
     if (text[start] == '#') {
         return start + 1;

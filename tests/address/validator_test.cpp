@@ -197,6 +197,28 @@ TEST_F(Validating, RefusesANearMissWithTheFieldAndAnAlternative) {
                   {"9 Zanzibar Rd", "RD? -"}});
 }
 
+TEST_F(Validating, RefusesANumberThatIsOnlyNear) {
+    expect_lines({{"near 16 Main St, Elmford", "HNO? "},
+                  {"across from 16 Main St", "HNO? "},
+                  {"Drive By, 16 Main St", "Drive By, 16 Main Street"}});
+    for (const char* number : {"about 16", "circa 16"}) {
+        EXPECT_EQ(outcome({{{HNO, number}, {RD, "Main St"}}}), "HNO? 16 Main Street, Elmford, MA 01234");
+    }
+}
+
+TEST_F(Validating, DropsNeitherALineNorTheFieldsBesideIt) {
+    const CivicAddress fields{{HNO, "16"}, {RD, "Main"}, {STS, "Street"}};
+    for (const char* line : {"16 Main St, Floor 3", "Floor 3"}) {
+        EXPECT_EQ(outcome({fields, line}), "16 Main Street, Floor 3, Elmford, MA 01234");
+    }
+    EXPECT_FALSE(points->validator().validate({fields, "21 Main St"}).is_valid());
+    EXPECT_FALSE(points->validator().validate({{{RD, "Park Pl"}}, "21 Main St"}).is_valid());
+}
+
+TEST_F(Validating, ReadsAZoneOnALine) {
+    EXPECT_EQ(points->validate("16 Main St, Floor 3, Zone=NE, Elmford MA").civic.get(LOC), "Zone NE");
+}
+
 TEST_F(Validating, RefusesAnAmbiguousOmission) {
     expect_lines({{"16 Main, Elmford", "STS? 16 Main Street"},
                   {"7 Fifth Ave, Elmford", "PRD? 7 North Fifth Avenue"},
@@ -210,6 +232,7 @@ TEST_F(Validating, RefusesWhatIsNoAddress) {
     expect_lines({{"", "RD? -"}, {", . # -", "RD? -"}, {"12", "RD? -"}, {std::string(5000, 'x'), "RD? -"}});
     EXPECT_TRUE(kit::contains(points->validate("PO Box 12, Elmford MA").reason, "post office box"));
     EXPECT_EQ(outcome({{{HNO, "16"}, {RD, "Main St"}, {PLC, "XYZ"}}}), "PLC? -");
+    EXPECT_EQ(outcome({{{HNO, "16"}, {RD, "Main St"}, {PLC, "bus"}}}), "16 Main Street, Elmford, MA 01234");
     EXPECT_EQ(outcome({{{HNO, "16"}, {RD, "Main St"}, {PLC, "office"}}}),
               "16 Main Street, Elmford, MA 01234");
 }
