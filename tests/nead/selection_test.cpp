@@ -67,6 +67,21 @@ TEST_F(Selecting, AUnitNeedsAClearLeadWhichServingCanGive) {
     EXPECT_EQ(outcome(), "NEAD-DL2 HNO=5 FLR=3 UNIT=32");
 }
 
+TEST_F(Selecting, OneUnitSpeltInTwoWaysIsNotItsOwnRival) {
+    hear(-45, at(5, {{FLR, "Floor 3"}, {UNIT, "Apt 1-12"}}));
+    hear(-47, at(5, {{FLR, "3rd"}, {UNIT, "#1-12"}}));
+    EXPECT_EQ(outcome(), "NEAD-DL2 HNO=5 FLR=Floor 3 UNIT=Apt 1-12");
+    points[1].civic.set(UNIT, "11-2");
+    EXPECT_EQ(outcome(), "NEAD-DL1 HNO=5 FLR=Floor 3");
+}
+
+TEST_F(Selecting, NoLevelIsClaimedWithoutAStreetAddress) {
+    hear(-40, {{A3, "Elmford"}});
+    EXPECT_EQ(outcome(), "none");
+    points[0].civic = {{A3, "Elmford"}, {FLR, "3"}, {ROOM, "5"}};
+    EXPECT_EQ(outcome(), "NEAD-CVC FLR=3 ROOM=5");
+}
+
 TEST_F(Selecting, ADoubtfulRoomOrSeatIsLeftOutOfAClearUnit) {
     hear(-55, at(5, {{UNIT, "200"}, {ROOM, "A"}, {SEAT, "7"}}));
     EXPECT_EQ(outcome(), "NEAD-DL2 HNO=5 UNIT=200 ROOM=A");

@@ -40,7 +40,9 @@ std::vector<Heard> match(const Scan& scan, std::span<const Candidate> candidates
                          const SelectionRules& rules) {
     std::map<Mac, const Candidate*> points;
     for (const Candidate& point : candidates) {
-        if (!point.civic.empty()) {
+        // An ELS's answer is not validated, and one that names only a town is no address.
+        if (!std::ranges::all_of(point.civic.elements(), address::is_area_element,
+                                 &CivicAddress::Element::field)) {
             points.emplace(point.mac, &point);
         }
     }

@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "address/words.hpp"
 #include "haligate/base/text.hpp"
 #include "nead/neam/record.hpp"
 #include "nead/selection/evidence.hpp"
@@ -35,8 +36,19 @@ double votes_of(const Witnesses& witnesses) {
     return votes;
 }
 
-bool agree_on(const Witness& a, const Witness& b, CivicField field) {
-    return equals_ignoring_case(a.get(field), b.get(field));
+/// "Apt 4" and "#4" give "4". Punctuation stays, since unit 1-12 is not unit 11-2.
+std::string_view without_designator(std::string_view label, const address::Vocabulary& vocabulary) {
+    for (const address::Word& word : address::words_of(label, vocabulary)) {
+        const address::Designator* designator = vocabulary.designator(word.folded);
+        if (designator == nullptr || !designator->is_numbered) {
+            return label.substr(word.offset);
+        }
+    }
+    return label;
+}
+
+bool has_street_address(const CivicAddress& address) {
+    return (address.has(RD) || address.has(A6)) && (address.has(HNO) || address.has(HNC) || address.has(MP));
 }
 
 bool has_unit(const Witness& witness) {
@@ -71,6 +83,10 @@ public:
         if (!all_.empty() && !choose_dwelling()) {
             choose_building();
         }
+        if (result_.level != Level::cvc && !result_.civic.empty() && !has_street_address(result_.civic)) {
+            note("it has no street address");
+            result_.level = Level::cvc;
+        }
         if (evidence_.known >= evidence_.contradicted.size() + evidence_.outvoted.size() + 2) {
             result_.strays = evidence_.contradicted;
             result_.strays.insert(result_.strays.end(), evidence_.outvoted.begin(), evidence_.outvoted.end());
@@ -93,9 +109,22 @@ private:
     /// How far the nearest witness stands above the strangers, and above every witness that `is_rival`.
     template <typename Test>
     double lead_over(Test is_rival) const {
-        const Witnesses rivals = those(all_, is_rival);
+        const auto rival = std::ranges::find_if(all_, [&](const Witness* w) { return is_rival(*w); });
         return all_.front()->level -
-               std::max(evidence_.stranger, rivals.empty() ? silence : rivals.front()->level);
+               std::max(evidence_.stranger, rival == all_.end() ? silence : (*rival)->level);
+    }
+
+    /// Two owners may spell one floor or unit in two ways.
+    bool agree_on(const Witness& a, const Witness& b, CivicField field) const {
+        if (equals_ignoring_case(a.get(field), b.get(field))) {
+            return true;
+        }
+        if (field == FLR) {
+            const auto storeys = storeys_of({a.get(FLR), b.get(FLR)}, rules_.floor_words);
+            return storeys[0] && storeys[0] == storeys[1];
+        }
+        return equals_ignoring_case(without_designator(a.get(field), rules_.vocabulary),
+                                    without_designator(b.get(field), rules_.vocabulary));
     }
 
     /// A point with no such element, in a corridor say, is no rival to a room on its own floor.
