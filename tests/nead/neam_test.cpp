@@ -101,6 +101,34 @@ protected:
     User admin{"root", {}, true};
 };
 
+TEST_F(NeamTest, SpellsAZoneAsTheStandardDoes) {
+    for (const char* zone : {"nw", "Zone NW", "zone = nw"}) {
+        EXPECT_EQ(draft(1, {{HNO, "2"}, {LOC, zone}}).record.civic.get(LOC), "Zone=NW");
+    }
+}
+
+TEST_F(NeamTest, FindsFieldsHoweverTheyAreSpelt) {
+    put(ann, draft(1, {{country, "US"}, {A1, "CA"}, {HNO, "2"}, {FLR, "Floor 4"}}));
+    for (const CivicAddress& wanted : std::initializer_list<CivicAddress>{
+             {{A1, "California"}}, {{STS, "Rd"}}, {{RD, "Mill Rd"}}, {{FLR, "4"}}}) {
+        EXPECT_EQ(macs_found(ann, {.range = {"ACME"}, .civic = wanted}), "1|") << describe(wanted);
+    }
+    EXPECT_EQ(macs_found(ann, {.range = {"ACME"}, .civic = {{RD, "Mill Ave"}}}), "|");
+}
+
+TEST_F(NeamTest, RefusesACellThatASpreadsheetHasSpoilt) {
+    const auto results = upload(
+        "MAC,HNO,RD,Floor Number,Room No\n"
+        "A00000000001,2,Mill,3,3-4\n"
+        "A00000000002,2,Mill,3,4-Mar\n"
+        "A00000000003,2,Mill,3,2026-03-04T00:00:00Z\n"
+        "A00000000004,2,Mill,#REF!,1\n",
+        {admin});
+    EXPECT_EQ(statuses(results),
+              (std::vector{Status::added, Status::invalid, Status::invalid, Status::invalid}));
+    EXPECT_EQ(results.back().column, 3U);
+}
+
 TEST_F(NeamTest, KeepsBothAddressesAndGivesCallsTheValidatedOne) {
     ASSERT_EQ(put(ann, draft(1, {{HNO, "2"}, {LMKP, "A=B"}, {LMKP, "Hall"}}, "acme")), Status::added);
     const Record record = neam.find(ann, {1}).value();
@@ -129,7 +157,6 @@ TEST_F(NeamTest, AFailedModificationLeavesThePointAsItWas) {
     EXPECT_EQ(put(ann, draft(1, {{HNO, "2"}}), Mode::modify), Status::missing);
     put(ann, draft(1, {{HNO, "2"}}));
     EXPECT_EQ(put(ann, draft(1, {{HNO, "3"}}), Mode::modify), Status::invalid);
-    EXPECT_EQ(put(ann, draft(1, {{HNO, "4"}, {PLC, "CMX"}}), Mode::modify), Status::invalid);
     EXPECT_EQ(put(ann, draft(1, {{HNO, "4"}, {ROOM, std::string(251, 'x')}}), Mode::modify), Status::invalid);
     validator->is_down = true;
     EXPECT_EQ(put(ann, draft(1, {{HNO, "4"}}), Mode::modify), Status::unavailable);

@@ -79,7 +79,9 @@ Address read_address(const Element& holder) {
                             [](std::string_view part) { return part.find('=') != std::string_view::npos; })) {
         for (const std::string_view part : parts) {
             const std::size_t equals = part.find('=');
-            address.values.emplace_back(trim(part.substr(0, equals)), trim(part.substr(equals + 1)));
+            if (const std::string_view value = trim(part.substr(equals + 1)); !value.empty()) {
+                address.values.emplace_back(trim(part.substr(0, equals)), value);
+            }
         }
         address.line.clear();
     }

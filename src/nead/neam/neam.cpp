@@ -1,7 +1,6 @@
 #include "nead/neam/neam.hpp"
 
 #include <algorithm>
-#include <array>
 
 #include <fmt/core.h>
 
@@ -56,26 +55,14 @@ std::optional<Result> check_sizes(const address::TypedAddress& address) {
     return std::nullopt;
 }
 
-/// The codes of Table 7.8 decide how much of an address a call may claim, so a mistyped one is refused.
-/// Other place types, such as "office", are words of the IANA registry and stay as they are.
-std::optional<Result> check_place_type(CivicAddress& civic) {
-    static constexpr auto codes =
-        std::to_array<std::string_view>({"RSS", "RMS", "MTS", "MTM", "CMS", "CMM", "MUS", "MUM"});
-    const std::string code = to_upper(civic.get(CivicField::PLC));
-    if (std::ranges::count(codes, code) > 0) {
-        civic.set(CivicField::PLC, code);
-    } else if (code.size() == 3 && code != "BAR" && code != "BUS") {
-        return Result::invalid("PLC", fmt::format("{} is not a place type; the codes are {}", quote(code),
-                                                  join({codes.begin(), codes.end()}, ", ")));
-    }
-    return std::nullopt;
-}
-
-/// Table 7.7 writes a zone as "Zone=NW", where a spreadsheet's Zone column has just "NW".
+/// Table 7.7 writes a zone as "Zone=NW", where a spreadsheet has just "NW" and a line may have "zone nw".
 void label_zone(CivicAddress& civic) {
-    const std::string zone = to_upper(civic.get(CivicField::LOC));
+    const std::string text = to_upper(civic.get(CivicField::LOC));
+    std::vector<std::string_view> words = split(text, " =:");
+    std::erase(words, "ZONE");
+    const std::string_view zone = words.size() == 1 ? words.front() : "";
     if (zone == "NW" || zone == "NE" || zone == "SW" || zone == "SE") {
-        civic.set(CivicField::LOC, "Zone=" + zone);
+        civic.set(CivicField::LOC, fmt::format("Zone={}", zone));
     }
 }
 
@@ -215,7 +202,7 @@ std::optional<Result> Neam::check_address(Record& record) const {
     record.civic = validation.civic;
     record.geocode = validation.geocode;
     record.building = building_number(validation.building);
-    return typed.fields.has(CivicField::PLC) ? check_place_type(record.civic) : std::nullopt;
+    return std::nullopt;
 }
 
 std::vector<Result> Neam::store(const User& user, std::vector<Draft> drafts, Mode mode) {

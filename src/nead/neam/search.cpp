@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "address/request.hpp"
 #include "haligate/base/text.hpp"
 #include "nead/neam/neam.hpp"
 
@@ -8,10 +9,24 @@ namespace {
 
 constexpr std::size_t most_examined = 1'000'000;
 
+/// "4" finds "Floor 4" too.
 bool holds(const CivicAddress& address, CivicField field, std::string_view value) {
+    using enum CivicField;
+    const bool has_designator =
+        field == BLD || field == FLR || field == UNIT || field == ROOM || field == SEAT;
     return std::ranges::any_of(address.elements(), [&](const CivicAddress::Element& element) {
-        return element.field == field && equals_ignoring_case(element.value, value);
+        const std::string_view held = element.value;
+        return element.field == field &&
+               (equals_ignoring_case(held, value) ||
+                (has_designator && equals_ignoring_case(held.substr(held.find(' ') + 1), value)));
     });
+}
+
+/// The elements as a validated address would spell them: "CA" for California, "Road" for Rd.
+CivicAddress standard_form(const CivicAddress& wanted) {
+    static const address::Vocabulary vocabulary;
+    return address::to_cldxf({wanted}, vocabulary,
+                             !wanted.has(CivicField::RD) || wanted.has(CivicField::STS));
 }
 
 class Matcher {
@@ -20,6 +35,7 @@ public:
     Matcher(const Search& search, CivicAddress validated)
         : search_(search),
           validated_(std::move(validated)),
+          standard_(standard_form(search.civic)),
           text_(parse_mac(search.text) ? "" : to_upper(search.text)),
           words_(split(text_, " ,")) {}
 
@@ -30,7 +46,7 @@ public:
         };
         return search_.radio.value_or(submitted.radio) == submitted.radio &&
                is_among(search_.els_uris, submitted.els_uri) && is_among(search_.cmas, submitted.cma) &&
-               has_elements(record) && has_words(record);
+               (has_elements(record) || has_standard_elements(record)) && has_words(record);
     }
 
 private:
@@ -40,6 +56,12 @@ private:
                    holds(record.submitted.address.fields, wanted.field, wanted.value) ||
                    (wanted.field != CivicField::LMKP &&
                     holds(record.civic, wanted.field, validated_.get(wanted.field)));
+        });
+    }
+
+    bool has_standard_elements(const Record& record) const {
+        return !standard_.empty() && std::ranges::all_of(standard_.elements(), [&](const auto& wanted) {
+            return holds(record.civic, wanted.field, wanted.value);
         });
     }
 
@@ -68,6 +90,7 @@ private:
 
     const Search& search_;
     CivicAddress validated_;
+    CivicAddress standard_;
     std::string text_;
     std::vector<std::string_view> words_;
 };

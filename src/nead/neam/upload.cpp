@@ -52,6 +52,23 @@ void restore_whole_numbers(CivicAddress& address) {
     }
 }
 
+/// A spreadsheet makes a date of unit 3-4, which CSV has as "4-Mar", and leaves "#REF!" for a broken formula.
+bool is_spoilt(std::string_view text) {
+    static const Names errors{"#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!"};
+    static const Names months{"Jan", "Feb", "Mar", "Apr", "May", "Jun",
+                              "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"};
+    const std::size_t dash = text.find('-');
+    if (dash == std::string_view::npos) {
+        return text.starts_with('#') && std::ranges::count(errors, text) > 0;
+    }
+    const auto is_date = [](std::string_view number, std::string_view month) {
+        return is_digits(number) && std::ranges::count(months, month) > 0;
+    };
+    const std::string_view before = text.substr(0, dash);
+    const std::string_view after = text.substr(dash + 1);
+    return is_date(before, after) || is_date(after, before) || text.ends_with("T00:00:00Z");
+}
+
 std::uint64_t checksum_of(const Record& record) {
     std::string text = record.owner + record.submitted.els_uri + record.submitted.cma;
     for (const auto& [field, value] : record.civic.elements()) {
@@ -116,6 +133,14 @@ Submission Upload::read(const tabular::Row& row) const {
     }
     address::TypedAddress typed = address_.read([&](std::size_t column) { return row.cell(column); });
     restore_whole_numbers(typed.fields);
+    for (const auto& [field, value] : typed.fields.elements()) {
+        if (is_spoilt(value)) {
+            throw tabular::BadCell(address_.column_of(field),
+                                   quote(value) +
+                                       " looks like a spreadsheet's date or error: format the column as "
+                                       "text, and type it again");
+        }
+    }
     // The address is copied, because a copy has no spare capacity and a batch holds many.
     return {read_mac(row, is_wifi ? *mac_ : *bt_pda_), is_wifi ? Radio::wifi : Radio::bluetooth, typed,
             std::string(row.cell(uri_)), std::string(row.cell(cma_))};
