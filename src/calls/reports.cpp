@@ -15,6 +15,14 @@ namespace {
 /// i3 lets a location URI live for under a day, however often the caller is reported.
 constexpr Duration longest_call = std::chrono::hours(24) - std::chrono::minutes(1);
 
+/// A late report must not take back an ESRK that has been lent to another caller since.
+Identities without_lost_esrk(Identities reported, const Call& call, const Directory& directory) {
+    if (!call.former_esrk.empty() && directory.same_number(reported.esrk, call.former_esrk)) {
+        reported.esrk.clear();
+    }
+    return reported;
+}
+
 CallStore::Done receipt_for(CallPtr call, Calls::Done done) {
     if (!done) {
         return {};
@@ -188,11 +196,7 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
         if (!is_revision) {
             call->expires = std::min(fix.received + settings.lifetime, call->started + longest_call);
         }
-        merge(call->identities, report.identities);
-        // A late report must not take back an ESRK that has been lent to another caller since.
-        if (!call->former_esrk.empty() && directory.same_number(report.identities.esrk, call->former_esrk)) {
-            call->identities.esrk = before->identities.esrk;
-        }
+        merge(call->identities, without_lost_esrk(report.identities, *call, directory));
         (is_revision ? revise_fix : add_fix)(*call, std::move(fix), settings.coarse_fix);
         call->opened_with_fix |= event == Event::opened && call->is_located();
         if (report.amend) {

@@ -171,18 +171,21 @@ bool declares_code_page(std::string_view bytes) {
            declared.find("ascii") == std::string::npos && !is_utf8(bytes);
 }
 
+/// What ends the comment, processing instruction or quoted value that begins here. Empty if none does.
+std::string_view closer_of(std::string_view text) {
+    if (text[0] == '"' || text[0] == '\'') {
+        return text.substr(0, 1);
+    }
+    return text.starts_with("<!--") ? "-->" : text.starts_with("<?") ? "?>" : "";
+}
+
 /// Xerces skips a DOCTYPE by its first brackets, even those in a comment or a quoted value. This blanks them.
 void blank_quoted_brackets(std::string& text) {
     bool in_doctype = false;
     bool in_subset = false;
     for (std::size_t at = 0; at < text.size(); ++at) {
         const std::string_view rest = std::string_view(text).substr(at);
-        const bool is_quote = rest[0] == '"' || rest[0] == '\'';
-        const std::string_view closer = rest.starts_with("<!--") ? "-->"
-                                        : rest.starts_with("<?") ? "?>"
-                                        : is_quote               ? rest.substr(0, 1)
-                                                                 : "";
-        if (!closer.empty()) {
+        if (const std::string_view closer = closer_of(rest); !closer.empty()) {
             const std::size_t end = std::min(text.find(closer, at + 1), text.size());
             for (; in_doctype && at < end; ++at) {
                 text[at] = text[at] == '[' || text[at] == ']' || text[at] == '>' ? ' ' : text[at];
