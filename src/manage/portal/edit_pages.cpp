@@ -15,7 +15,7 @@ std::string entry_of(const Form& form) {
         {"line", !form.text("address").empty()},
         {"fields", is_in_use(form, Group::street) || is_in_use(form, Group::more)},
         {"uri", !form.text("uri").empty() || !form.text("cma").empty()}};
-    const std::string chosen = form.text("entry");
+    std::string chosen = form.text("entry");
     const auto named = std::ranges::find(filled, chosen, [](const auto& panel) { return panel.first; });
     const auto first = std::ranges::find(filled, true, [](const auto& panel) { return panel.second; });
     if (named != filled.end() && (named->second || first == filled.end())) {

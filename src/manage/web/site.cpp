@@ -167,7 +167,9 @@ Reply Site::dispatch(Visit& visit) {
             continue;
         }
         const bool is_get = request.method == "GET" || request.method == "HEAD";
-        if (!(is_get && methods != Methods::post) && !(visit.is_post() && methods != Methods::get)) {
+        const bool is_allowed =
+            visit.is_post() ? methods != Methods::get : is_get && methods != Methods::post;
+        if (!is_allowed) {
             return net::HttpResponse::method_not_allowed(
                 join({methods == Methods::post ? "" : "GET", methods == Methods::get ? "" : "POST"}, ", "));
         }
