@@ -246,6 +246,9 @@ void notify_hastily(int socket) {
 
 TEST(WrongPeer, ANotifierThatIgnoresTheRateFailsOnStatusCountAndGap) {
     const int socket = ::socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (socket < 0) {
+        FAIL() << "no socket";
+    }
     const std::uint16_t port = free_port();
     const sockaddr_in own{AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
     ASSERT_EQ(bind(socket, reinterpret_cast<const sockaddr*>(&own), sizeof own), 0);
