@@ -13,7 +13,8 @@ namespace {
 /// large file is never parsed whole.
 class FeatureTexts {
 public:
-    explicit FeatureTexts(const Input& input) : text_(input) {}
+    FeatureTexts(const Input& input, bool with_geometry)
+        : text_(input), longest_(longest_row * (with_geometry ? 128 : 1)) {}
 
     /// Empty at the end.
     std::string_view next() {
@@ -25,8 +26,10 @@ public:
                 ++count_;
                 return feature_;
             }
-            if (feature_.size() > longest_row) {
-                throw BadInput(fmt::format("feature {} is longer than 1 MB, so it is no point", count_ + 1));
+            if (feature_.size() > longest_) {
+                throw BadInput(fmt::format("feature {} is longer than {} MB{}", count_ + 1,
+                                           longest_ / longest_row,
+                                           longest_ == longest_row ? ", so it is no point" : ""));
             }
         }
         if (depth_ > 0) {
@@ -72,6 +75,7 @@ private:
     }
 
     TextStream text_;
+    std::size_t longest_;
     std::string_view unread_;
     std::string feature_;
     std::string last_string_;
@@ -91,12 +95,15 @@ const json::Object& properties_of(const json::Value& feature) {
 struct Headings {
     std::vector<std::string> names{"longitude", "latitude"};
     std::map<std::string, std::size_t> column_by_key{{"longitude", 0}, {"latitude", 1}};
+    /// If so, it is the first column, in place of those two.
+    bool has_geometry = false;
 };
 
 /// Any feature may bring a new property, so this reads the whole file.
-Headings gather_headings(const Input& input) {
-    Headings headings;
-    FeatureTexts texts(input);
+Headings gather_headings(const Input& input, bool with_geometry) {
+    const std::string geometry(geometry_column);
+    Headings headings = with_geometry ? Headings{{geometry}, {{geometry, 0}}, true} : Headings();
+    FeatureTexts texts(input, with_geometry);
     for (std::string_view text = texts.next(); !text.empty(); text = texts.next()) {
         json::Value feature;
         try {
@@ -132,7 +139,8 @@ void read_position(const json::Value& geometry, Row& row) {
 
 class GeoJsonSource : public Source {
 public:
-    GeoJsonSource(const Input& input, Headings headings) : texts_(input), headings_(std::move(headings)) {}
+    GeoJsonSource(const Input& input, Headings headings)
+        : texts_(input, headings.has_geometry), headings_(std::move(headings)) {}
 
     bool next(Row& row) override {
         row.fault.clear();
@@ -166,7 +174,11 @@ private:
                     value.is_text() || value.number() ? value.text() : json::write(value);
             }
         }
-        read_position(feature["geometry"], row);
+        if (const json::Value& geometry = feature["geometry"]; !headings_.has_geometry) {
+            read_position(geometry, row);
+        } else if (!geometry.is_null()) {
+            row.cells[0] = json::write(geometry);
+        }
     }
 
     FeatureTexts texts_;
@@ -176,8 +188,8 @@ private:
 
 }  // namespace
 
-std::vector<Reading> geojson_readings(const Input& input) {
-    return {{"", [&input, headings = gather_headings(input)] {
+std::vector<Reading> geojson_readings(const Input& input, bool with_geometry) {
+    return {{"", [&input, headings = gather_headings(input, with_geometry)] {
                  return std::make_unique<GeoJsonSource>(input, headings);
              }}};
 }

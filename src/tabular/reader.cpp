@@ -129,7 +129,7 @@ Header choose_header(const std::vector<Reading>& readings, const KnowsColumn& kn
     return best;
 }
 
-std::vector<Reading> readings_of(const Input& input) {
+std::vector<Reading> readings_of(const Input& input, const KnowsColumn& knows) {
     std::string magic(4, '\0');
     input.rewound().read(magic.data(), std::ssize(magic));
     if (magic == "PK\x03\x04") {
@@ -145,7 +145,8 @@ std::vector<Reading> readings_of(const Input& input) {
     TextStream text(input);
     const std::string_view start = text.next_block();
     const std::size_t brace = start.find_first_not_of("[ \t\r\n\x1E");
-    return brace != std::string::npos && start[brace] == '{' ? geojson_readings(input) : csv_readings(input);
+    return brace != std::string::npos && start[brace] == '{' ? geojson_readings(input, knows(geometry_column))
+                                                             : csv_readings(input);
 }
 
 Input open_file(const std::string& path) {
@@ -218,7 +219,7 @@ struct Reader::State {
     bool is_sheet = false;
 
     State(Input opened, const KnowsColumn& knows) : input(std::move(opened)) {
-        const std::vector<Reading> readings = readings_of(input);
+        const std::vector<Reading> readings = readings_of(input, knows);
         Header header = choose_header(readings, knows);
         columns.names = std::move(header.row.cells);
         is_sheet = !header.reading->sheet.empty();

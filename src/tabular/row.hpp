@@ -13,6 +13,9 @@ namespace haligate::tabular {
 /// A heading as its letters and digits alone, in lower case: "Add_Number" and "ADD NUMBER" give "addnumber".
 std::string column_key(std::string_view heading);
 
+/// A reader that knows this heading gets each GeoJSON feature's geometry under it, as JSON of any kind.
+inline constexpr std::string_view geometry_column = "geometry";
+
 /// The headings of a file, as they were typed.
 struct Columns {
     std::vector<std::string> names;

@@ -58,6 +58,6 @@ inline constexpr std::size_t longest_row = 1 << 20;
 
 std::vector<Reading> csv_readings(const Input& input);
 std::vector<Reading> xlsx_readings(const Input& input);
-std::vector<Reading> geojson_readings(const Input& input);
+std::vector<Reading> geojson_readings(const Input& input, bool with_geometry);
 
 }  // namespace haligate::tabular
