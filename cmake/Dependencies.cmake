@@ -8,6 +8,7 @@ find_package(XercesC REQUIRED)
 
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(geographiclib REQUIRED IMPORTED_TARGET geographiclib)
+pkg_check_modules(geos REQUIRED IMPORTED_TARGET geos>=3.11)
 pkg_check_modules(nghttp2 REQUIRED IMPORTED_TARGET libnghttp2)
 pkg_check_modules(sofia REQUIRED IMPORTED_TARGET sofia-sip-ua)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)

@@ -14,12 +14,13 @@ int main(int argc, char** argv) {
     const Command import{
         .name = "import",
         .help = "Load data from a file",
-        .subcommands = {import_addresses_command(), import_points_command(), import_lines_command()}};
+        .subcommands = {import_addresses_command(), import_points_command(), import_boundaries_command(),
+                        import_cells_command(), import_lines_command()}};
     return run_command_line(
         {.name = "haligate",
          .help = "An emergency-location gateway between mobile networks and PSAPs",
          .subcommands = {serve_command(), demo_command(), check_command(), convert_command(), query, import,
-                         decode_command(), testbed_command(), lab_command(), users_command(),
+                         route_command(), decode_command(), testbed_command(), lab_command(), users_command(),
                          owners_command()}},
         argc, argv);
 }

@@ -1,1 +1,1 @@
-haligate_module(network USES calls codec nead net)
+haligate_module(network USES calls codec nead net routing)

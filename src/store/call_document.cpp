@@ -4,6 +4,7 @@
 #include <array>
 
 #include "haligate/codec/location_json.hpp"
+#include "haligate/location/geometry.hpp"
 #include "records/fix_document.hpp"
 
 namespace haligate::store {
@@ -25,7 +26,67 @@ calls::ServingNode read_node(const json::Value& stored) {
     return {stored["face"].text(), stored["name"].text(), stored["realm"].text(), stored["via"].text()};
 }
 
+using calls::Route;
+
+constexpr std::array<std::pair<std::string_view, std::string Route::*>, 6> route_texts{
+    {{"uri", &Route::uri},
+     {"name", &Route::name},
+     {"cell_uri", &Route::cell_uri},
+     {"lent_esrk", &Route::lent_esrk},
+     {"session", &Route::session},
+     {"notifier", &Route::notifier}}};
+constexpr std::array<std::pair<std::string_view, std::vector<std::string> Route::*>, 2> route_lists{
+    {{"alternates", &Route::alternates}, {"reasons", &Route::reasons}}};
+
+json::Value write_route(const Route& route) {
+    json::Value out = json::Object{{"basis", route.basis_name()},
+                                   {"took_ms", route.took.count()},
+                                   {"associated", write_place(route.associated)}};
+    for (const auto& [name, member] : route_texts) {
+        out.set(name, route.*member);
+    }
+    for (const auto& [name, member] : route_lists) {
+        out.set(name, route.*member);
+    }
+    if (route.fix) {
+        out.set("fix", records::write_fix(*route.fix));
+    }
+    return out;
+}
+
+Route read_route(const json::Value& stored) {
+    Route route{.fix = stored["fix"].is_object() ? records::read_fix(stored["fix"]) : nullptr,
+                .associated = read_place(stored["associated"]),
+                .took = Duration(static_cast<Duration::rep>(stored["took_ms"].number().value_or(0)))};
+    if (const auto* basis = std::ranges::find(Route::basis_names, stored["basis"].text());
+        basis != Route::basis_names.end()) {
+        route.basis = static_cast<Route::Basis>(basis - Route::basis_names.begin());
+    }
+    for (const auto& [name, member] : route_texts) {
+        route.*member = stored[name].text();
+    }
+    for (const auto& [name, member] : route_lists) {
+        for (const json::Value& item : stored[name].items()) {
+            (route.*member).push_back(item.text());
+        }
+    }
+    return route;
+}
+
 }  // namespace
+
+json::Value write_place(const calls::AssociatedLocation& place) {
+    return json::to_json(
+        Location{.civic = place.civic,
+                 .geodetic = place.point ? std::optional(Geodetic{Point{*place.point}}) : std::nullopt});
+}
+
+calls::AssociatedLocation read_place(const json::Value& stored) {
+    Losses losses;
+    Location location = json::read_location(stored, losses);
+    return {std::move(location.civic),
+            location.geodetic ? std::optional(centre_of(location.geodetic->shape)) : std::nullopt};
+}
 
 std::string write_call(const Call& call) {
     json::Value out = json::to_json(call.identities);
@@ -43,6 +104,9 @@ std::string write_call(const Call& call) {
     }
     if (!call.report_digests.empty()) {
         out.set("report_digests", call.report_digests);
+    }
+    if (call.route) {
+        out.set("route", write_route(*call.route));
     }
     std::vector<FixPtr> distinct;
     json::Array fixes;
@@ -75,6 +139,9 @@ Call read_call(std::string_view document) {
               .serving_node = read_node(stored["serving_node"])};
     for (const json::Value& digest : stored["report_digests"].items()) {
         call.report_digests.push_back(digest.text());
+    }
+    if (stored["route"].is_object()) {
+        call.route = std::make_shared<const Route>(read_route(stored["route"]));
     }
     std::vector<FixPtr> fixes;
     for (const json::Value& fix : stored["fixes"].items()) {

@@ -3,7 +3,8 @@
 #include <string>
 #include <string_view>
 
-#include "calls/call.hpp"
+#include "calls/route.hpp"
+#include "haligate/codec/json.hpp"
 
 namespace haligate::store {
 
@@ -11,5 +12,8 @@ namespace haligate::store {
 std::string write_call(const calls::Call& call);
 /// Throws BadInput if the document is damaged.
 calls::Call read_call(std::string_view document);
+
+json::Value write_place(const calls::AssociatedLocation& place);
+calls::AssociatedLocation read_place(const json::Value& stored);
 
 }  // namespace haligate::store

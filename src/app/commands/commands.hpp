@@ -11,6 +11,7 @@ Command demo_command();
 Command convert_command();
 Command decode_command();
 Command testbed_command();
+Command route_command();
 Command lab_command();
 
 Command query_e2_command();
@@ -22,6 +23,8 @@ Command query_nq_command();
 Command import_addresses_command();
 Command import_points_command();
 Command import_lines_command();
+Command import_boundaries_command();
+Command import_cells_command();
 
 Command users_command();
 Command owners_command();

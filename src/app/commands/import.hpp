@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "app/command.hpp"
+#include "haligate/location/geodetic.hpp"
 #include "haligate/mapping/files.hpp"
 #include "settings/table.hpp"
 #include "tabular/reader.hpp"
@@ -61,6 +62,12 @@ struct ImportKind {
 /// `import NAME FILE [--data DIR] [--config FILE] [--dry-run] [--refused FILE]`, with progress and each
 /// refusal on standard error, a summary on standard output, and status 1 if any row was refused.
 Command import_command(ImportKind kind);
+
+// These give nothing for an empty cell, and throw tabular::BadCell for a bad one.
+std::optional<double> read_decimal(const tabular::Row& row, std::optional<std::size_t> column, double low,
+                                   double high);
+std::optional<LatLon> read_point(const tabular::Row& row, std::optional<std::size_t> lat_column,
+                                 std::optional<std::size_t> lon_column);
 
 /// --data and --config, for any command that works on a gateway's data.
 std::vector<Option> data_options();

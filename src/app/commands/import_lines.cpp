@@ -56,15 +56,6 @@ struct LineColumns {
     std::vector<Column> lines;
 };
 
-std::optional<double> read_decimal(const tabular::Row& row, Column column, double low, double high) {
-    const std::string_view cell = row.cell(column);
-    const std::optional<double> number = tabular::parse_decimal(cell);
-    if (!cell.empty() && (!number || *number < low || *number > high)) {
-        throw BadCell(column, fmt::format("{} is not a number from {} to {}", quote(cell), low, high));
-    }
-    return number;
-}
-
 class LineImporter final : public Importer {
 public:
     explicit LineImporter(const ImportContext& context)
@@ -110,22 +101,15 @@ private:
     };
 
     std::optional<Geodetic> read_position(const tabular::Row& row) const {
-        const Column lat_column = civic_.column_of(Kind::latitude);
-        const Column lon_column = civic_.column_of(Kind::longitude);
-        const std::optional<double> lat = read_decimal(row, lat_column, -90, 90);
-        const std::optional<double> lon = read_decimal(row, lon_column, -180, 180);
-        if (lat.has_value() != lon.has_value()) {
-            throw BadCell(lat ? lon_column : lat_column, "a position needs a latitude and a longitude");
-        }
-        // Exports write 0,0 for a line that was never placed.
-        if (!lat || (*lat == 0 && *lon == 0)) {
+        const std::optional<LatLon> point =
+            read_point(row, civic_.column_of(Kind::latitude), civic_.column_of(Kind::longitude));
+        if (!point) {
             return std::nullopt;
         }
         const std::optional<double> radius = read_decimal(row, own_.radius, 0, 1e6);
         const std::optional<double> confidence = read_decimal(row, own_.confidence, 0, 100);
-        return Geodetic{
-            .shape = radius > 0 ? Shape(Circle{{*lat, *lon}, *radius}) : Shape(Point{{*lat, *lon}}),
-            .confidence = confidence > 0 ? confidence : std::nullopt};
+        return Geodetic{.shape = radius > 0 ? Shape(Circle{*point, *radius}) : Shape(Point{*point}),
+                        .confidence = confidence > 0 ? confidence : std::nullopt};
     }
 
     void read_address(const tabular::Row& row, calls::FixedLine& line) const {

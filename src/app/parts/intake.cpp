@@ -16,7 +16,8 @@ void add_intake(Gateway& gateway) {
             table.fail("", "the intake needs a credential: set password or certificate");
         }
     }
-    const auto& intake = gateway.make<network::Intake>(gateway.calls(), gateway.uris(), clients);
+    const auto& intake = gateway.make<network::Intake>(gateway.calls(), gateway.uris(), clients,
+                                                       gateway.find<routing::Router>());
     gateway.serve_http(
         "intake", 9230,
         {taking_emerep(gateway, std::move(clients), net::handler_of(intake)), network::Intake::longest_body});

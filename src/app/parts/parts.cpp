@@ -10,6 +10,7 @@ void add_parts(Gateway& gateway) {
     add_np(gateway);
     add_portal(gateway);
 
+    add_routing(gateway);
     add_intake(gateway);
     add_slg(gateway);
     add_namf(gateway);
@@ -20,6 +21,7 @@ void add_parts(Gateway& gateway) {
     add_mlp(gateway);
     add_held(gateway);
     add_sip(gateway);
+    add_lrf(gateway);
 }
 
 }  // namespace haligate::app

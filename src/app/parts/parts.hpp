@@ -16,6 +16,7 @@ void add_nead(Gateway& gateway);
 void add_np(Gateway& gateway);
 void add_portal(Gateway& gateway);
 
+void add_routing(Gateway& gateway);
 void add_intake(Gateway& gateway);
 void add_slg(Gateway& gateway);
 void add_namf(Gateway& gateway);
@@ -26,5 +27,7 @@ void add_e2(Gateway& gateway);
 void add_mlp(Gateway& gateway);
 void add_held(Gateway& gateway);
 void add_sip(Gateway& gateway);
+/// In routing.cpp.
+void add_lrf(Gateway& gateway);
 
 }  // namespace haligate::app

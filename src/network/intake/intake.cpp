@@ -39,13 +39,17 @@ json::Value describe(const calls::Call& call, const calls::LocationUris& uris) {
         }
     }
     body.set("expires", format_time(call.expires));
+    if (call.route) {
+        body.set("route", routing::to_json(*call.route));
+    }
     return body;
 }
 
 }  // namespace
 
-Intake::Intake(calls::Calls& calls, const calls::LocationUris& uris, std::vector<net::Client> clients)
-    : calls_(calls), uris_(uris), clients_(std::move(clients)) {}
+Intake::Intake(calls::Calls& calls, const calls::LocationUris& uris, std::vector<net::Client> clients,
+               routing::Router* router)
+    : calls_(calls), uris_(uris), clients_(std::move(clients)), router_(router) {}
 
 void Intake::handle(const net::HttpRequest& request, const net::Respond& respond) const {
     const auto client =
@@ -75,7 +79,7 @@ void Intake::route(const net::HttpRequest& request, const net::Client& client,
         respond(in_json(net::HttpResponse::method_not_allowed(path.size() == 3 ? "DELETE" : "POST")));
     } else if (path.size() == 2) {
         read_new_call(request, report);
-        auto done = acknowledge(201, report.losses, respond);
+        auto done = route_and_acknowledge(request, report, respond);
         calls_.open(std::move(report), std::move(done));
     } else if (const std::string id(path[2]); !calls_.find_by_id(id)) {
         respond(no_such_call());
@@ -84,6 +88,37 @@ void Intake::route(const net::HttpRequest& request, const net::Client& client,
         auto done = acknowledge(201, report.losses, respond);
         calls_.update(id, std::move(report), std::move(done));
     }
+}
+
+/// A new call is routed if there is anything to route by, but waits for a fix only if the request says so.
+calls::Calls::Done Intake::route_and_acknowledge(const net::HttpRequest& request, calls::Report& report,
+                                                 const net::Respond& respond) const {
+    const std::optional<std::string> asked = net::find_parameter(request.query(), "wait");
+    const std::optional<Duration> wait = parse_duration(asked.value_or("0"));
+    if (!wait) {
+        report.losses.dropped("wait", "expected a duration such as 3s");
+    }
+    calls::Calls::Done done = acknowledge(201, report.losses, respond);
+    if (router_ == nullptr || (!asked && !router_->decider().has_data())) {
+        return done;
+    }
+    const routing::Router::Request wanted{
+        .service = routing::service_of(net::find_parameter(request.query(), "service").value_or("")),
+        .wait = wait.value_or(Duration::zero()),
+        .is_reported = true,
+        .from = report.from,
+        .arrived = calls_.now()};
+    return [&router = *router_, wanted, done = std::move(done)](const calls::Receipt& opened) {
+        if (!opened.call) {
+            done(opened);
+            return;
+        }
+        routing::Router::Request routed = wanted;
+        routed.call_id = opened.call->id;
+        router.route(std::move(routed), [done, opened](const calls::Route&, const calls::Receipt& receipt) {
+            done(receipt.call ? receipt : opened);
+        });
+    };
 }
 
 calls::Calls::Done Intake::acknowledge(int status, Losses losses, net::Respond respond) const {

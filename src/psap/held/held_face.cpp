@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "calls/route.hpp"
 #include "haligate/base/text.hpp"
 
 namespace haligate::psap {
@@ -75,6 +76,21 @@ std::vector<pidf::Kind> kinds_to_give(const held::Request& request, const Locati
     }
     // Another type is better than none, and is allowed unless the request is exact.
     return kinds.empty() ? pidf::Options().kinds : kinds;
+}
+
+/// What routed the call; null if nothing did. Only here does an Associated Location become a location that
+/// can be sent (ATIS-0700042 6.1).
+calls::FixPtr routing_fix(const calls::Call& call) {
+    if (!call.route || call.route->associated.empty()) {
+        return call.route ? call.route->fix : nullptr;
+    }
+    const auto& [civic, point] = call.route->associated;
+    const Location location{.time = call.started,
+                            .civic = civic,
+                            .method = "Cell",
+                            .geodetic = point ? std::optional(Geodetic{Point{*point}}) : std::nullopt};
+    return std::make_shared<const calls::Fix>(
+        calls::Fix{location, call.started, "The cell's Associated Location."});
 }
 
 }  // namespace
@@ -193,6 +209,10 @@ void HeldFace::bid(const calls::CallPtr& call, Query query) const {
     const held::Request& request = query.request;
     if (asks_only_for_uri(request)) {
         answer(query, {.call = call});
+        return;
+    }
+    if (const calls::FixPtr fix = request.purpose == held::Purpose::routing ? routing_fix(*call) : nullptr) {
+        answer(query, {.call = call, .fix = fix});
         return;
     }
     Duration patience = settings_.default_wait;

@@ -1,0 +1,1 @@
+haligate_module(routing USES calls codec LIBRARIES PkgConfig::geos)

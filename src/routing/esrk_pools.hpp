@@ -1,0 +1,52 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <mutex>
+#include <set>
+#include <string>
+#include <unordered_map>
+
+#include "routing/ports.hpp"
+
+namespace haligate::routing {
+
+/// Lends ESRKs, least recently used first. A key may be in several pools. Any thread may use it.
+class EsrkPools {
+public:
+    /// `is_in_use` tells whether a live call has a key, whoever gave it to that call.
+    EsrkPools(Duration guard, std::function<bool(const std::string& esrk)> is_in_use);
+
+    /// Before the first loan. A key whose call ended while the gateway was down starts its guard time now.
+    void restore(const EsrkLedger& ledger, Time now);
+
+    /// Empty if every key is in use, or was within the guard time.
+    std::string lend(const EsrkRanges& ranges, Time now);
+    /// Does nothing for a key that is in no pool.
+    void give_back(const std::string& esrk, Time now);
+
+    /// What has changed since this was last called.
+    EsrkLedger take_changes();
+
+private:
+    /// The keys that are not on loan, by when they came back.
+    using Pool = std::set<std::pair<Time, std::string>>;
+
+    struct Key {
+        /// Nothing while it is on loan.
+        std::optional<Time> returned = Time();
+        std::vector<Pool*> pools;
+    };
+
+    Pool& pool_of(const EsrkRanges& ranges);
+    void mark(const std::string& esrk, std::optional<Time> returned);
+
+    Duration guard_;
+    std::function<bool(const std::string&)> is_in_use_;
+    std::mutex mutex_;
+    std::map<EsrkRanges, Pool> pools_;
+    std::unordered_map<std::string, Key> keys_;
+    EsrkLedger changes_;
+};
+
+}  // namespace haligate::routing

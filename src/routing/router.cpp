@@ -1,0 +1,342 @@
+#include "routing/router.hpp"
+
+#include <algorithm>
+#include <atomic>
+
+#include <fmt/core.h>
+
+#include "haligate/base/text.hpp"
+#include "haligate/location/confidence.hpp"
+#include "haligate/location/geometry.hpp"
+#include "support/log.hpp"
+
+namespace haligate::routing {
+namespace {
+
+using calls::CallPtr;
+using calls::FixPtr;
+using calls::Route;
+
+/// A disk that hangs must not hold up the call.
+constexpr Duration longest_store_wait = std::chrono::seconds(1);
+
+/// An address alone, or a position of unstated uncertainty, ranks behind a position with a good one.
+double vagueness(const FixPtr& fix) {
+    constexpr double unstated = 100;
+    const double radius =
+        fix && fix->location.geodetic ? enclosing_circle(fix->location.geodetic->shape).radius : 0;
+    return radius > 0 ? radius : unstated;
+}
+
+/// Whether the caller may still be where `earlier` says.
+bool agrees(const FixPtr& earlier, const FixPtr& latest) {
+    if (!earlier || !earlier->location.geodetic || !latest->location.geodetic) {
+        return true;
+    }
+    const Circle before = enclosing_circle(earlier->location.geodetic->shape);
+    const Circle now = enclosing_circle(latest->location.geodetic->shape);
+    return latest->location.has_cell_position() ||
+           distance(before.centre, now.centre) <= before.radius + now.radius;
+}
+
+}  // namespace
+
+/// One request, from its arrival to its answer. While it waits, its timer's task keeps it.
+class Router::Session : public std::enable_shared_from_this<Session> {
+public:
+    Session(Router& router, Request request, Done done)
+        : router_(router), calls_(router.calls_), request_(std::move(request)), done_(std::move(done)) {}
+
+    void start() {
+        for (Location& location : request_.offered) {
+            location.time = location.time.value_or(arrived_);
+            if (const auto wanted = calls_.settings().confidence; wanted && location.geodetic) {
+                location.geodetic = at_confidence(std::move(*location.geodetic), *wanted);
+            }
+            offered_.push_back(std::make_shared<const calls::Fix>(calls::Fix{std::move(location), arrived_}));
+        }
+        std::ranges::stable_sort(offered_, {}, vagueness);
+        decide();
+    }
+
+    void cancel() {
+        is_over_ = true;
+        timer_.cancel();
+        watch_.reset();
+    }
+
+private:
+    Duration elapsed() const { return head_start_ + router_.scheduler_.uptime() - began_; }
+
+    Evidence evidence_of(const CallPtr& call) const {
+        Evidence evidence{.cell = request_.cell, .service = request_.service};
+        if (request_.may_route_on_offered) {
+            evidence.fixes = offered_;
+        }
+        if (call) {
+            evidence.cell = call->identities.cell;
+            evidence.cell_fix = call->cell;
+            evidence.fixes.push_back(call->latest);
+            std::ranges::stable_sort(evidence.fixes, {}, vagueness);
+            if (call->latest && agrees(call->initial, call->latest)) {
+                evidence.fixes.push_back(call->initial);
+            }
+        }
+        return evidence;
+    }
+
+    void decide() {
+        if (is_over_ || is_deciding_) {
+            return;
+        }
+        is_deciding_ = true;
+        const CallPtr call = calls_.find_by_id(request_.call_id);
+        router_.decider_.decide(evidence_of(call), [self = shared_from_this(), call](Decision decision) {
+            self->is_deciding_ = false;
+            if (!self->is_over_) {
+                self->consider(std::move(decision), call);
+            }
+        });
+    }
+
+    /// How much longer a better fix is worth waiting for.
+    Duration patience(const calls::Call& call) const {
+        const Settings& settings = router_.decider_.settings();
+        Duration limit = std::min(request_.wait, settings.wait);
+        if (calls_.can_locate(call)) {
+            limit = has_been_located_ ? Duration::zero() : limit;
+        } else if (call.is_located() && !call.latest->location.is_cell_estimate()) {
+            limit = Duration::zero();
+        } else if (!request_.is_reported) {
+            limit = std::min(limit, settings.report_wait);
+        }
+        return limit - elapsed();
+    }
+
+    void consider(Decision decision, const CallPtr& seen) {
+        const CallPtr call = calls_.find_by_id(request_.call_id);
+        if (call && call->route && !request_.session.empty() && call->route->session == request_.session) {
+            cancel();
+            done_(*call->route, {call, true});
+            return;
+        }
+        const Duration left = call && !decision.is_settled ? patience(*call) : Duration::zero();
+        if (left <= Duration::zero()) {
+            conclude(std::move(decision), call);
+            return;
+        }
+        has_waited_ = true;
+        timer_ = router_.scheduler_.after(left, [self = shared_from_this()] { self->decide(); });
+        if (!watch_) {
+            watch_ = calls_.watch(
+                call->id, [again = later(&Session::decide)](calls::Event, const CallPtr&) { again(); });
+        }
+        if (calls_.find_by_id(call->id) != seen) {
+            later (&Session::decide)();
+        } else if (calls_.can_locate(*call) && !std::exchange(is_bidding_, true)) {
+            ask_for_fix(call, left);
+        }
+    }
+
+    /// A task that any thread may run.
+    Task later(void (Session::*step)()) {
+        return [weak = weak_from_this(), &scheduler = router_.scheduler_, step] {
+            scheduler.post([weak, step] {
+                if (const auto self = weak.lock()) {
+                    (*self.*step)();
+                }
+            });
+        };
+    }
+
+    void ask_for_fix(const CallPtr& call, Duration left) {
+        calls_.bid(call, calls::Want::fresh, left,
+                   [held = call->latest, go_on = later(&Session::bid_again),
+                    stop = later(&Session::stop_bidding)](const calls::Answer& answer) {
+                       // An early fix ends a bid too, while the location server is still at work.
+                       const bool is_early = answer.failure == calls::Failure::none && answer.fix &&
+                                             answer.fix != held && !answer.fix->is_final;
+                       (is_early ? go_on : stop)();
+                   });
+    }
+
+    void bid_again() {
+        is_bidding_ = false;
+        decide();
+    }
+
+    void stop_bidding() {
+        has_been_located_ = true;
+        decide();
+    }
+
+    /// What the call learns from this request: its own best location, or else its cell's.
+    Location news(const Decision& decision, const calls::Call& call) const {
+        if (std::ranges::count(offered_, decision.route.fix) > 0) {
+            return decision.route.fix->location;
+        }
+        for (const FixPtr& fix : offered_) {
+            if (std::ranges::count(decision.implausible, fix) == 0) {
+                return fix->location;
+            }
+        }
+        return decision.cell && !call.is_located() ? decision.cell->estimate() : Location();
+    }
+
+    /// A call keeps an ESRK that the network gave it, and one of ours for as long as its PSAP is the same.
+    void settle_esrk(Decision& decision, const calls::Call& call) {
+        const bool is_ours =
+            call.route && !call.identities.esrk.empty() && call.route->lent_esrk == call.identities.esrk;
+        Route& route = decision.route;
+        if (is_ours && call.route->uri == route.uri) {
+            route.lent_esrk = call.identities.esrk;
+            return;
+        }
+        replaced_esrk_ = is_ours ? call.identities.esrk : "";
+        if (!decision.esrks.empty() && (is_ours || call.identities.esrk.empty())) {
+            route.lent_esrk = router_.lend(decision);
+            if (route.lent_esrk.empty()) {
+                route.reasons.emplace_back("The PSAP's pool has no free ESRK.");
+            }
+        }
+    }
+
+    void conclude(Decision decision, const CallPtr& call) {
+        cancel();
+        Route& chosen = decision.route;
+        chosen.session = request_.session;
+        chosen.notifier = request_.notifier;
+        chosen.took = elapsed();
+        if (!offered_.empty() && !request_.may_route_on_offered) {
+            chosen.reasons.emplace(chosen.reasons.begin(),
+                                   "The request does not allow routing on its location.");
+        }
+        if (has_waited_) {
+            chosen.reasons.push_back(fmt::format("A fix was awaited for {} ms.", chosen.took.count()));
+        }
+        if (!call) {
+            record(chosen, nullptr);
+            done_(chosen, {});
+            return;
+        }
+        settle_esrk(decision, *call);
+        calls::Report report{.location = news(decision, *call), .from = request_.from};
+        report.identities.esrd = decision.cell && call->identities.esrd.empty() ? decision.cell->esrd : "";
+        route_ = std::make_shared<const Route>(std::move(chosen));
+        report.amend = [route = route_, drops = !replaced_esrk_.empty()](calls::Call& routed) {
+            routed.route = route;
+            if (drops || !route->lent_esrk.empty()) {
+                routed.identities.esrk = route->lent_esrk;
+            }
+        };
+        store(std::move(report));
+        record(*route_, call);
+    }
+
+    void store(calls::Report report) {
+        const auto self = shared_from_this();
+        timer_ = router_.scheduler_.after(
+            longest_store_wait, [self] { self->answer({self->calls_.find_by_id(self->request_.call_id)}); });
+        calls_.update(request_.call_id, std::move(report), [self](const calls::Receipt& receipt) {
+            if (!receipt.call) {
+                self->router_.give_back(self->route_->lent_esrk);
+            }
+            self->answer(receipt);
+            self->router_.scheduler_.post([self] { self->timer_.cancel(); });
+        });
+        router_.give_back(replaced_esrk_);
+    }
+
+    void answer(const calls::Receipt& receipt) {
+        if (!is_answered_.exchange(true)) {
+            done_(*route_, receipt);
+        }
+    }
+
+    void record(const Route& route, const CallPtr& call) const {
+        log::debug("call routed", {{"call", request_.call_id}, {"basis", route.basis_name()}});
+        calls_.record({.time = arrived_,
+                       .took = route.took,
+                       .call = call,
+                       .fix = route.fix,
+                       .party = request_.from,
+                       .outcome = std::string(routed_note),
+                       .details = {{"uri", route.uri},
+                                   {"basis", std::string(route.basis_name())},
+                                   {"cell_uri", route.cell_uri},
+                                   {"esrk", route.lent_esrk},
+                                   {"reason", join(route.reasons, " ")}}});
+    }
+
+    Router& router_;
+    calls::Calls& calls_;
+    Request request_;
+    Done done_;
+    Time arrived_ = request_.arrived.value_or(calls_.now());
+    Duration head_start_ = std::max(calls_.now() - arrived_, Duration::zero());
+    Duration began_ = router_.scheduler_.uptime();
+    std::vector<FixPtr> offered_;
+    std::shared_ptr<const Route> route_;
+    std::string replaced_esrk_;
+    Timer timer_;
+    calls::Watch watch_;
+    bool is_deciding_ = false;
+    bool is_bidding_ = false;
+    /// The location server has given its last word.
+    bool has_been_located_ = false;
+    bool has_waited_ = false;
+    bool is_over_ = false;
+    std::atomic<bool> is_answered_ = false;
+};
+
+Router::Router(const Decider& decider, calls::Calls& calls, Scheduler& scheduler, Alarms& alarms)
+    : decider_(decider),
+      calls_(calls),
+      scheduler_(scheduler),
+      alarms_(alarms),
+      pools_(decider.settings().esrk_guard,
+             [&calls](const std::string& esrk) { return calls.find({.esrk = esrk}) != nullptr; }) {
+    calls.observe([this](calls::Event event, const CallPtr& call) {
+        if (event == calls::Event::released) {
+            give_back(call->identities.esrk);
+            if (call->route) {
+                give_back(call->route->lent_esrk);  // the network may have given the call another since
+            }
+        }
+    });
+}
+
+Task Router::route(Request request, Done done) {
+    const auto session = std::make_shared<Session>(*this, std::move(request), std::move(done));
+    scheduler_.dispatch([session] { session->start(); });
+    return [weak = std::weak_ptr(session), &scheduler = scheduler_] {
+        scheduler.dispatch([weak] {
+            if (const auto live = weak.lock()) {
+                live->cancel();
+            }
+        });
+    };
+}
+
+std::string Router::lend(const Decision& decision) {
+    std::string esrk = pools_.lend(decision.esrks, calls_.now());
+    const std::string alarm = "esrks." + decision.route.uri;
+    if (esrk.empty()) {
+        alarms_.raise(
+            {alarm, fmt::format("Every ESRK of {} is in use or within its guard time.", decision.route.uri),
+             "Calls reach that PSAP without an ESRK, so it can ask for a location only by the caller's "
+             "number.",
+             "Enlarge the pool, or check that calls are being released."});
+    } else {
+        alarms_.clear(alarm);
+    }
+    return esrk;
+}
+
+void Router::give_back(const std::string& esrk) {
+    if (!esrk.empty()) {
+        pools_.give_back(national_number(esrk), calls_.now());
+    }
+}
+
+}  // namespace haligate::routing

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "calls/calls.hpp"
+#include "routing/decider.hpp"
+#include "routing/esrk_pools.hpp"
+#include "support/alarms.hpp"
+
+namespace haligate::routing {
+
+/// The outcome of the note that records each decision.
+inline constexpr std::string_view routed_note = "routed";
+
+/// Routes live calls: it waits for a fix where that can help, lends the ESRK, and stores and records the
+/// route. Any thread may use it, and nothing here blocks.
+class Router {
+public:
+    struct Request {
+        /// Empty if no call could be opened, which does not stop it from being routed.
+        std::string call_id;
+        std::string cell;
+        std::string service;
+        /// Locations that came with the request. The best joins the call, even if it may not be routed on.
+        std::vector<Location> offered;
+        bool may_route_on_offered = true;
+        /// At most the route timer.
+        Duration wait{};
+        /// Someone else has reported the call, and may yet report a fix.
+        bool is_reported = false;
+        /// See calls::Route.
+        std::string session;
+        std::string notifier;
+        calls::Party from;
+        /// When the request came, if that was before now.
+        std::optional<Time> arrived;
+    };
+
+    /// `receipt.call` is null if the call has ended or was never opened.
+    using Done = std::function<void(const calls::Route&, const calls::Receipt& receipt)>;
+
+    /// It must be made before the first report. All its work is done on `scheduler`, the decider's own.
+    Router(const Decider& decider, calls::Calls& calls, Scheduler& scheduler, Alarms& alarms);
+
+    /// Calls `done` once, from any thread, unless the task that it returns is run before there is a decision.
+    Task route(Request request, Done done);
+
+    const Decider& decider() const { return decider_; }
+    EsrkPools& pools() { return pools_; }
+
+private:
+    class Session;
+
+    std::string lend(const Decision& decision);
+    void give_back(const std::string& esrk);
+
+    const Decider& decider_;
+    calls::Calls& calls_;
+    Scheduler& scheduler_;
+    Alarms& alarms_;
+    EsrkPools pools_;
+};
+
+}  // namespace haligate::routing
