@@ -296,6 +296,9 @@ TEST_F(Lrf, ImportsReportFlawsAndReplaceEarlierAreas) {
     EXPECT_TRUE(contains(import("boundaries", two_towns(west, east), {"--uri-property", "Agency"}).err,
                          "--uri-template"));
 
+    EXPECT_TRUE(contains(import("cells", "Cell,Lat,Lon,Radius\nA,40,-75,1.500\n").err, "give metres"));
+    EXPECT_EQ(import("cells", "MCC,MNC,ECI,URI\n234.0,15.0,255.0," + west + '\n').status, 0);
+    EXPECT_EQ(explain({"--cell", "2341500000FF"})["uri"].text(), west);
     const std::string hexadecimal =
         "MCC;MNC;ECI;PSAP URI\n310;4;1000;" + east + "\n310;4;10AB;" + west + '\n';
     EXPECT_TRUE(contains(import("cells", hexadecimal).err, "--hex"));

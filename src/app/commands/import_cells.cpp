@@ -19,6 +19,8 @@ using Kind = address::ColumnNames::Meaning::Kind;
 using tabular::BadCell;
 using tabular::Row;
 
+constexpr double smallest_radius = 10;
+
 /// The columns that only a file of cells has.
 struct CellColumns {
     const tabular::Columns& all;
@@ -87,6 +89,14 @@ std::vector<std::string> headings(const CellColumns& own, std::string (*rename)(
     return names;
 }
 
+/// A code's cell, less the ".0" that an export of whole numbers may add.
+std::string_view code_in(const Row& row, Column column) {
+    const std::string_view text = row.cell(column);
+    const std::string_view whole = text.substr(0, text.find_first_of(".,"));
+    const bool has_zero = text.size() == whole.size() + 2 && text.ends_with('0') && is_digits(whole);
+    return has_zero ? whole : text;
+}
+
 /// Nothing if it is not a whole number in that base. After "0x" it is hexadecimal in any case.
 std::optional<std::uint64_t> parse_code(std::string_view text, int base) {
     const bool is_marked = starts_ignoring_case(text, "0x");
@@ -115,11 +125,16 @@ public:
                            .beam_width = read_decimal(row, own_.beam_width, 0, 360),
                            .associated = read_place(row, associated_),
                            .uri = read_uri(row),
-                           .esrd = parse_phone_number(row.cell(own_.esrd)).value_or(""),
+                           .esrd = parse_phone_number(code_in(row, own_.esrd)).value_or(""),
                            .never_waits = read_flag(row, own_.never_waits)};
         // Exports write 0 for what they do not know.
         cell.radius = cell.radius > 0 ? cell.radius : std::nullopt;
         cell.beam_width = cell.beam_width > 0 ? cell.beam_width : std::nullopt;
+        if (cell.radius && *cell.radius < smallest_radius) {
+            throw BadCell(own_.radius,
+                          quote(row.cell(own_.radius)) +
+                              " is too small for a cell: give metres, with no thousands separator");
+        }
         if (cell.esrd.empty() && !row.cell(own_.esrd).empty()) {
             throw BadCell(own_.esrd, quote(row.cell(own_.esrd)) + " is not a telephone number");
         }
@@ -170,7 +185,7 @@ private:
     /// One number with a letter in it shows that the others are hexadecimal too, so the file is refused
     /// whole.
     std::uint64_t read_code(const Row& row, Column column, int bits) const {
-        const std::string_view text = row.cell(column);
+        const std::string_view text = code_in(row, column);
         const std::optional<std::uint64_t> code = parse_code(text, context_.arguments.has("--hex") ? 16 : 10);
         if (!code && parse_code(text, 16)) {
             throw std::runtime_error(fmt::format(
@@ -187,13 +202,13 @@ private:
     /// A spreadsheet drops leading zeros. North America's MNCs have three digits, and most others two.
     std::string read_network(const Row& row) const {
         for (const Column column : {own_.mcc, own_.mnc}) {
-            if (!is_digits(row.cell(column)) || row.cell(column).size() > 3) {
+            if (!is_digits(code_in(row, column)) || code_in(row, column).size() > 3) {
                 throw BadCell(column, "an MCC and an MNC of up to three digits each are needed");
             }
         }
-        const std::int64_t mcc = *parse_integer(row.cell(own_.mcc));
+        const std::int64_t mcc = *parse_integer(code_in(row, own_.mcc));
         const bool is_long = mcc == 302 || mcc == 334 || (mcc >= 310 && mcc <= 316);
-        return fmt::format("{:03}{:0>{}}", mcc, row.cell(own_.mnc), is_long ? 3 : 2);
+        return fmt::format("{:03}{:0>{}}", mcc, code_in(row, own_.mnc), is_long ? 3 : 2);
     }
 
     /// In the form of P-Access-Network-Info (docs/slg.md).
@@ -218,7 +233,7 @@ private:
 
     std::string read_id(const Row& row) const {
         for (const Column column : {own_.whole_id, own_.nci, own_.id, own_.bare_id}) {
-            const std::string_view text = row.cell(column);
+            const std::string_view text = code_in(row, column);
             if (routing::cell_key(text).empty()) {
                 continue;
             }
