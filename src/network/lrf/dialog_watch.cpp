@@ -18,6 +18,7 @@ using std::chrono::seconds;
 constexpr seconds lifetime(3600);
 /// Each is repeated for 32 s, so a notifier that never answers would otherwise be flooded.
 constexpr std::size_t most_unanswered = 256;
+constexpr std::size_t longest_backlog = 20'000;
 /// After one PSAP has refused a call, the E-CSCF may try the next for as long as an INVITE can last
 /// unanswered.
 constexpr seconds time_to_try_another(32);
@@ -105,9 +106,12 @@ void DialogWatch::follow(const std::string& call_id, const calls::Route& route) 
     if (route.notifier.empty() || !calls_.find_by_id(call_id)) {
         return;
     }
-    if (const auto waiting = unanswered_.find(route.notifier);
-        waiting != unanswered_.end() && waiting->second >= most_unanswered) {
-        log::debug("the E-CSCF is not answering subscriptions", {{"call", call_id}});
+    if (Backlog& backlog = backlogs_[route.notifier]; backlog.unanswered >= most_unanswered) {
+        backlog.call_ids.push_back(call_id);
+        if (backlog.call_ids.size() > longest_backlog) {
+            log::debug("the E-CSCF is not answering subscriptions", {{"call", backlog.call_ids.front()}});
+            backlog.call_ids.pop_front();
+        }
         return;
     }
     const auto subscription =
@@ -133,14 +137,25 @@ void DialogWatch::forget(const std::string& call_id) {
     }
 }
 
+void DialogWatch::take_turns(const std::string& notifier) {
+    Backlog& backlog = backlogs_[notifier];
+    for (; backlog.unanswered < most_unanswered && !backlog.call_ids.empty(); backlog.call_ids.pop_front()) {
+        if (const calls::CallPtr call = calls_.find_by_id(backlog.call_ids.front()); call && call->route) {
+            follow(call->id, *call->route);
+        }
+    }
+    if (backlog.unanswered == 0) {
+        backlogs_.erase(notifier);
+    }
+}
+
 void DialogWatch::subscribe(const SubscriptionPtr& subscription) {
-    ++unanswered_[subscription->notifier];
+    ++backlogs_[subscription->notifier].unanswered;
     subscription->dialog->send(subscribe_request(subscription->session, lifetime),
                                [this, weak = std::weak_ptr(subscription),
                                 notifier = subscription->notifier](const sip::Response& response) {
-                                   if (--unanswered_[notifier] == 0) {
-                                       unanswered_.erase(notifier);
-                                   }
+                                   --backlogs_[notifier].unanswered;
+                                   take_turns(notifier);
                                    if (const SubscriptionPtr live = weak.lock()) {
                                        take_response(live, response);
                                    }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <memory>
 #include <string>
@@ -30,6 +31,13 @@ private:
     struct Subscription;
     using SubscriptionPtr = std::shared_ptr<Subscription>;
 
+    struct Backlog {
+        std::size_t unanswered = 0;
+        /// The calls that wait for their turn to be subscribed for.
+        std::deque<std::string> call_ids;
+    };
+
+    void take_turns(const std::string& notifier);
     void subscribe(const SubscriptionPtr& subscription);
     void take_response(const SubscriptionPtr& subscription, const net::sip::Response& response);
     void take_request(const SubscriptionPtr& subscription, net::sip::Transaction& transaction);
@@ -41,8 +49,8 @@ private:
     std::string own_uri_;
     /// By call id.
     std::unordered_map<std::string, SubscriptionPtr> subscriptions_;
-    /// How many requests each notifier has yet to answer.
-    std::map<std::string, std::size_t> unanswered_;
+    /// By notifier.
+    std::map<std::string, Backlog> backlogs_;
 };
 
 }  // namespace haligate::network
