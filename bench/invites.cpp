@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <chrono>
+#include <cstdio>
 
 #include <netinet/in.h>
 #include <poll.h>
@@ -139,6 +140,9 @@ int measure(int rate, int seconds) {
 }  // namespace
 }  // namespace haligate::kit
 
-int main(int argc, char** argv) {
+int main(int argc, char** argv) try {
     return haligate::kit::measure(argc > 1 ? std::stoi(argv[1]) : 1000, argc > 2 ? std::stoi(argv[2]) : 30);
+} catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
 }

@@ -44,7 +44,7 @@ TEST(Sip, BadRequestsGetErrorsAndDisturbNothing) {
     unknown_dialog.insert(unknown_dialog.find("\r\nCall-ID"), ";tag=gone");
     const std::vector<std::pair<std::string, std::string>> answers{
         {sip_request("OPTIONS", uri, "a"), "Allow-Events: presence"},
-        {sip_request("PUBLISH", uri, "b"), "Allow: OPTIONS, SUBSCRIBE"},
+        {sip_request("PUBLISH", uri, "b"), "Allow: OPTIONS, INVITE, ACK, CANCEL, MESSAGE, SUBSCRIBE"},
         {unknown_dialog, "SIP/2.0 481"},
         {sip_request("SUBSCRIBE", uri, "d"), "SIP/2.0 489"},
         {sip_request("SUBSCRIBE", "sip:nobody@127.0.0.1", "e", fetch_headers), "SIP/2.0 404"},

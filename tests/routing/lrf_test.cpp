@@ -134,10 +134,11 @@ TEST_F(Lrf, AnUnusableOrForbiddenLocationFallsBackToTheCell) {
     import_towns();
     start();
     EXPECT_EQ(psap_of(invite_at(-74.99, in_cell)), east);
+    const std::string headers = by_value + permission + in_cell;
     for (const std::string& body :
          {multipart("<presence"), multipart(pidf_circle(999)), multipart(pidf_circle(-74.99, 900)),
           multipart(pidf_circle(-74.901)), std::string("no parts")}) {
-        EXPECT_EQ(psap_of(invite(by_value + permission + in_cell, body)), west) << body;
+        EXPECT_EQ(psap_of(invite(headers, body)), west) << body;
     }
     const std::string forbidden = invite(by_value + in_cell, multipart(pidf_circle(-74.99)));
     EXPECT_EQ(psap_of(forbidden), west);
