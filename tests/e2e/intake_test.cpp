@@ -107,6 +107,9 @@ TEST(Durability, WhileTheDiskFailsCallsAreAnsweredFromMemoryAndStoredAfterwards)
     EXPECT_EQ(call["durable"].flag(), false);
     EXPECT_EQ(text_of(held_answer(call), "HNO"), "7");
     gateway.process().await_output("event=\"alarm raised\" alarm=store.calls");
+    const std::string metrics = net::fetch(gateway.address("admin") + "/metrics").body;
+    EXPECT_TRUE(contains(metrics, "haligate_alarm{id=\"store.calls\"} 1\n"));
+    EXPECT_TRUE(contains(metrics, "haligate_live_calls 1\n"));
 
     limit_files_to(RLIM_INFINITY);
     gateway.process().await_output("event=\"alarm cleared\" alarm=store.calls");

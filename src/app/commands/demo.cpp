@@ -90,12 +90,7 @@ void suggest_commands(const std::string& program, const json::Value& addresses, 
         R"(  curl {}/v1/calls/{}/locations -d '{{"scan": [{{"mac": "02-00-5E-70-01-00", "rssi": -45}}]}}')"
         "\n",
         at("intake"), call["id"].text());
-    if (!at("portal").empty()) {
-        fmt::print("\nThe NEAD's portal is at {} (user lab, password lab).\n", at("portal"));
-    }
-    if (!at("admin").empty()) {
-        fmt::print("The console is at {} (user admin, password lab).\n", at("admin"));
-    }
+    fmt::print("\nThe NEAD's portal is at {} (user lab, password lab).\n", at("portal"));
     print_line("Press Ctrl-C to stop.");
 }
 

@@ -4,6 +4,7 @@ namespace haligate::app {
 
 void add_parts(Gateway& gateway) {
     add_records(gateway);
+    add_admin(gateway);
 
     add_neam(gateway);
     add_nead(gateway);

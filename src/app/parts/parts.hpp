@@ -10,6 +10,7 @@ namespace haligate::app {
 void add_parts(Gateway& gateway);
 
 void add_records(Gateway& gateway);
+void add_admin(Gateway& gateway);
 
 void add_neam(Gateway& gateway);
 void add_nead(Gateway& gateway);
