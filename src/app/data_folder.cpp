@@ -13,9 +13,9 @@
 
 namespace haligate::app {
 
-DataFolder::DataFolder(std::string path)
+DataFolder::DataFolder(const std::string& path)
     : temporary_(path.empty() ? std::make_unique<TemporaryFolder>() : nullptr),
-      path_(temporary_ ? temporary_->path() : std::move(path)) {
+      path_(temporary_ ? temporary_->path() : path) {
     std::error_code error;
     std::filesystem::create_directories(path_, error);
     lock_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);

@@ -14,7 +14,7 @@ namespace haligate::app {
 class DataFolder {
 public:
     /// Creates the folder if need be. An empty path gives a temporary one.
-    explicit DataFolder(std::string path);
+    explicit DataFolder(const std::string& path);
     ~DataFolder();
     DataFolder(const DataFolder&) = delete;
     DataFolder& operator=(const DataFolder&) = delete;

@@ -10,8 +10,10 @@ bool is_future_dated(const Fix& fix) {
 }
 
 /// A fix from a wrong clock must not shut out every true one after it, so the two go by arrival.
+/// So does a fix that bears the time of its own arrival, since none can have been taken later.
 bool follows(const Fix& fix, const FixPtr& held) {
     return !held || is_future_dated(fix) != is_future_dated(*held) ||
+           (fix.location.time == fix.received && fix.received >= held->received) ||
            fix.location.time >= held->location.time;
 }
 

@@ -275,6 +275,12 @@ void Calls::report(Trigger trigger, Report report, Done done) {
     state_->transact([&](Deferred&) {
         call = same_call(state_->directory, trigger, report, now());
         if (!call && trigger != Trigger::release) {
+            // Only an origination can give an ESRK anew. A handover may be that of a call released long
+            // since.
+            if (trigger == Trigger::handover && state_->directory.by_esrk(report.identities.esrk)) {
+                report.losses.dropped("esrk", "it belongs to another call");
+                report.identities.esrk.clear();
+            }
             call = state_->create(std::exchange(report.identities, {}));
             event = Event::opened;
         }

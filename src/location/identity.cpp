@@ -19,7 +19,9 @@ std::string_view without_display_name(std::string_view text) {
 
 std::optional<std::string> digits_of(std::string_view text, std::size_t fewest, std::size_t most) {
     std::string digits;
-    for (const std::string_view group : split(text, " \t\r\n-.()/")) {
+    // A number pasted from a document has typeset spaces and dashes.
+    const std::string plain = to_ascii(text);
+    for (const std::string_view group : split(plain, " -.()/")) {
         digits += group;
     }
     if (!is_digits(digits) || digits.size() < fewest || digits.size() > most) {

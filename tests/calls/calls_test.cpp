@@ -143,6 +143,7 @@ TEST_F(CallsTest, LateReportsOfAnEsrksPreviousCallerLeaveItsPresentOneAlone) {
     EXPECT_EQ(report(Trigger::release, earlier), second);
     EXPECT_EQ(report(Trigger::release, earlier), second);
     EXPECT_EQ(calls.size(), 1U);
+    EXPECT_EQ(report(Trigger::handover, earlier, fix(4, 4)), second) << "though its own call is gone";
 }
 
 TEST_F(CallsTest, ARedialAfterALostReleaseDoesNotInheritTheFirstCallsLocation) {
@@ -178,6 +179,12 @@ TEST_F(CallsTest, FixesGoByWhenTheyWereTaken) {
 TEST_F(CallsTest, AFixFromAWrongClockDoesNotShutOutLaterOnes) {
     const CallPtr call = open({.msisdn = "2025550101"},
                               R"({"time": "2050-01-01T00:00:00Z", "geodetic": {"lat": 1, "lon": 9}})");
+    EXPECT_EQ(lat_of(add_location(call, fix(2))->latest), 2);
+}
+
+TEST_F(CallsTest, AnUndatedFixFollowsOneFromAClockThatIsALittleFast) {
+    const CallPtr call = open({.msisdn = "2025550101"},
+                              R"({"time": "2026-01-15T10:01:00Z", "geodetic": {"lat": 1, "lon": 9}})");
     EXPECT_EQ(lat_of(add_location(call, fix(2))->latest), 2);
 }
 

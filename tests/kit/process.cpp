@@ -42,7 +42,10 @@ Process::Process(const std::vector<std::string>& command, std::string_view input
         setpgid(0, 0);
         prctl(PR_SET_PDEATHSIG, SIGTERM);  // a test that crashes leaves nothing behind
         for (int stream = 0; stream < 3; ++stream) {
-            dup2(open(streams[stream].c_str(), stream == 0 ? O_RDONLY : O_WRONLY | O_APPEND), stream);
+            const int file = open(streams[stream].c_str(), stream == 0 ? O_RDONLY : O_WRONLY | O_APPEND);
+            if (file < 0 || dup2(file, stream) < 0) {
+                _exit(127);
+            }
         }
         closefrom(3);
         execvp(arguments.front(), arguments.data());
@@ -123,7 +126,8 @@ std::uint16_t free_port() {
         const auto can_bind = [&](int type) {
             const sockaddr_in address{AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {}};
             const int trial = socket(AF_INET, type, 0);
-            const bool bound = bind(trial, reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0;
+            const bool bound =
+                trial >= 0 && bind(trial, reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0;
             close(trial);
             return bound;
         };

@@ -78,8 +78,8 @@ TEST(Confidence, KeepsTheTrueFigureWhereScalingIsNotAllowed) {
 
 TEST(Identity, EverySpellingOfANumberIsOneNumber) {
     for (const char* spelling :
-         {"+12025550123", "12025550123", "2025550123", "(202) 555-0123", "+1 202.555.0123",
-          "tel:+1-202-555-0123;ext=9", "sip:%2B12025550123@ims.example.com;user=phone",
+         {"+12025550123", "12025550123", "2025550123", "(202) 555-0123", "202\u00A0555\u20110123",
+          "+1 202.555.0123", "tel:+1-202-555-0123;ext=9", "sip:%2B12025550123@ims.example.com;user=phone",
           "tel:2025550123;phone-context=+1", "pres:+12025550123@example.com",
           R"("A <b>" <sip:+12025550123@example.com>)"}) {
         EXPECT_EQ(international_number(parse_phone_number(spelling).value_or("?"), "1"), "12025550123")

@@ -165,6 +165,17 @@ private:
     Clock::time_point progress_due_ = Clock::now() + progress_interval;
 };
 
+/// A misspelt heading would otherwise lose a whole column without a word.
+void name_unread_columns(const ImportKind& kind, const tabular::Columns& columns) {
+    std::vector<std::string> unread;
+    for (const std::string& name : columns.names) {
+        unread.push_back(name.empty() || kind.knows_column(tabular::column_key(name)) ? "" : quote(name));
+    }
+    if (const std::string names = join(unread, ", "); !names.empty()) {
+        fmt::print(stderr, "These columns are not known by name: {}\n", names);
+    }
+}
+
 int run_import(const ImportKind& kind, const Arguments& arguments) {
     const std::string path = arguments.text("FILE");
     if (std::error_code absent; std::filesystem::equivalent(path, arguments.text("--refused"), absent)) {
@@ -178,6 +189,7 @@ int run_import(const ImportKind& kind, const Arguments& arguments) {
         arguments,  config,           data_folder_option(arguments, config),
         is_dry_run, reader.columns(), mappings.empty() ? mapping::Files() : mapping::Files(mappings)};
     const std::unique_ptr<Importer> importer = kind.open(context);
+    name_unread_columns(kind, reader.columns());
     Refusals refusals(reader.columns(), arguments.text("--refused"));
     const std::size_t rows = Import(reader, *importer, refusals, kind.batch_rows).run();
     const std::string detail = importer->finish();

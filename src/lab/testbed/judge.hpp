@@ -27,7 +27,7 @@ class Judge {
 public:
     explicit Judge(const mapping::Files& mappings) : words_(mappings), rules_(mappings) {}
 
-    Verdict judge(const TestPoint& truth, const CivicAddress& delivered) const;
+    Verdict judge(const TestPoint& point, const CivicAddress& given) const;
     /// Nothing if the label cannot be placed.
     std::optional<double> storey_of(const TestPoint& point) const;
 
