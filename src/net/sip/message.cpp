@@ -48,9 +48,12 @@ std::vector<Message> Message::parts() const {
     }
     std::vector<Message> found;
     try {
-        std::istringstream in(body);
-        Poco::Net::MultipartReader reader(
-            in, std::string(parameter(*header("Content-Type"), "boundary").value_or("")));
+        const std::string boundary(parameter(*header("Content-Type"), "boundary").value_or(""));
+        // Without its closing line, Poco would spoil the last part.
+        const bool is_open = body.find("--" + boundary) != std::string::npos &&
+                             body.find("--" + boundary + "--") == std::string::npos;
+        std::istringstream in(is_open && !boundary.empty() ? body + "\r\n--" + boundary + "--\r\n" : body);
+        Poco::Net::MultipartReader reader(in, boundary);
         while (reader.hasNextPart()) {
             Poco::Net::MessageHeader head;
             reader.nextPart(head);
