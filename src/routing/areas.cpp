@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <map>
 
 #include <fmt/core.h>
@@ -59,6 +60,73 @@ std::vector<LatLon> read_ring(const json::Value& positions, std::vector<std::str
     return ring;
 }
 
+/// By structure, so that parts which overlap are joined; the even-odd rule would cut the overlap out.
+Geometry repaired(Geometry area, std::vector<std::string>& repairs) {
+    if (GEOSisValid_r(context(), area.get()) == 1) {
+        return area;
+    }
+    char* reason = GEOSisValidReason_r(context(), area.get());
+    repairs.push_back(
+        fmt::format("an invalid ring was mended: {}", reason != nullptr ? reason : "unknown fault"));
+    GEOSFree_r(context(), reason);
+    GEOSMakeValidParams* method = GEOSMakeValidParams_create_r(context());
+    GEOSMakeValidParams_setMethod_r(context(), method, GEOS_MAKE_VALID_STRUCTURE);
+    GEOSMakeValidParams_setKeepCollapsed_r(context(), method, 0);
+    GEOSGeometry* valid = GEOSMakeValidWithParams_r(context(), area.get(), method);
+    GEOSMakeValidParams_destroy_r(context(), method);
+    return geos::own(valid);
+}
+
+/// For rings that were written in any order, as a shapefile's are: the largest is a shell, and so is each
+/// that lies in a hole.
+void add_by_nesting(std::vector<std::vector<LatLon>> rings, std::vector<Geometry>& polygons) {
+    struct Ring {
+        std::vector<LatLon> vertices;
+        Geometry inside;
+        geos::Prepared prepared;
+        double area = 0;
+        bool is_hole = false;
+        /// A position in `groups`.
+        std::size_t group = 0;
+    };
+    std::vector<Ring> all;
+    for (std::vector<LatLon>& vertices : rings) {
+        std::vector<std::string> ignored;
+        Ring ring{.inside = repaired(geos::polygon({&vertices, 1}), ignored)};
+        ring.vertices = std::move(vertices);
+        ring.prepared.reset(GEOSPrepare_r(context(), ring.inside.get()));
+        ring.area = geos::area_of(*ring.inside);
+        all.push_back(std::move(ring));
+    }
+    std::ranges::stable_sort(all, std::greater(), &Ring::area);
+    std::vector<std::vector<std::vector<LatLon>>> groups;
+    for (auto ring = all.begin(); ring != all.end(); ++ring) {
+        const auto parent =
+            std::find_if(std::make_reverse_iterator(ring), all.rend(), [&](const Ring& larger) {
+                return GEOSPreparedContainsProperly_r(context(), larger.prepared.get(), ring->inside.get()) ==
+                       1;
+            });
+        const bool is_nested = parent != all.rend();
+        // One that crosses the largest is a hole that strays over its edge.
+        ring->is_hole =
+            is_nested
+                ? !parent->is_hole
+                : !groups.empty() &&
+                      GEOSPreparedIntersects_r(context(), all[0].prepared.get(), ring->inside.get()) == 1 &&
+                      GEOSPreparedTouches_r(context(), all[0].prepared.get(), ring->inside.get()) != 1;
+        if (!ring->is_hole) {
+            ring->group = groups.size();
+            groups.emplace_back();
+        } else if (is_nested) {
+            ring->group = parent->group;
+        }
+        groups[ring->group].push_back(std::move(ring->vertices));
+    }
+    for (const auto& group : groups) {
+        polygons.push_back(geos::polygon(group));
+    }
+}
+
 void add_polygon(const json::Value& rings, std::vector<Geometry>& polygons,
                  std::vector<std::string>& repairs) {
     std::vector<std::vector<LatLon>> kept;
@@ -72,9 +140,16 @@ void add_polygon(const json::Value& rings, std::vector<Geometry>& polygons,
             return;  // its holes must not become the shell
         }
     }
-    if (!kept.empty()) {
-        polygons.push_back(geos::polygon(kept));
+    if (kept.empty()) {
+        return;
     }
+    Geometry polygon = geos::polygon(kept);
+    if (kept.size() == 1 || GEOSisValid_r(context(), polygon.get()) == 1) {
+        polygons.push_back(std::move(polygon));
+        return;
+    }
+    repairs.emplace_back("the rings of an invalid polygon were sorted into shells and holes");
+    add_by_nesting(std::move(kept), polygons);
 }
 
 void add_polygons(const json::Value& geometry, std::vector<Geometry>& polygons,
@@ -93,23 +168,6 @@ void add_polygons(const json::Value& geometry, std::vector<Geometry>& polygons,
     } else {
         repairs.push_back(fmt::format("a {} is no area, and was left out", quote(type)));
     }
-}
-
-/// By structure, so that parts which overlap are joined; the even-odd rule would cut the overlap out.
-Geometry repaired(Geometry area, std::vector<std::string>& repairs) {
-    if (GEOSisValid_r(context(), area.get()) == 1) {
-        return area;
-    }
-    char* reason = GEOSisValidReason_r(context(), area.get());
-    repairs.push_back(
-        fmt::format("an invalid ring was mended: {}", reason != nullptr ? reason : "unknown fault"));
-    GEOSFree_r(context(), reason);
-    GEOSMakeValidParams* method = GEOSMakeValidParams_create_r(context());
-    GEOSMakeValidParams_setMethod_r(context(), method, GEOS_MAKE_VALID_STRUCTURE);
-    GEOSMakeValidParams_setKeepCollapsed_r(context(), method, 0);
-    GEOSGeometry* valid = GEOSMakeValidWithParams_r(context(), area.get(), method);
-    GEOSMakeValidParams_destroy_r(context(), method);
-    return geos::own(valid);
 }
 
 /// Its size and whereabouts. Empty for a sliver.

@@ -29,6 +29,18 @@ EsrkRange read_range(std::string_view item) {
     return {*parse_integer(first), *parse_integer(last)};
 }
 
+/// For a SIP URI less its scheme: whether a host, and at most a port, follow any user (RFC 3261 clause 25.1).
+bool has_host(std::string_view rest) {
+    rest.remove_prefix(rest.find('@') + 1);
+    const std::string_view host_port = rest.substr(0, rest.find_first_of(";?"));
+    const std::size_t bracket = host_port.starts_with('[') ? host_port.find(']') : 0;
+    const std::size_t colon = host_port.find(':', bracket);
+    const std::string_view host = host_port.substr(0, colon);
+    return !host.empty() && host.find_first_of(bracket == 0 ? "@,/%[]" : "@,/") == std::string_view::npos &&
+           bracket != std::string_view::npos &&
+           (colon == std::string_view::npos || is_digits(host_port.substr(colon + 1)));
+}
+
 }  // namespace
 
 std::string checked_uri(std::string_view text) {
@@ -46,7 +58,7 @@ std::string checked_uri(std::string_view text) {
     const bool is_plain = std::ranges::all_of(rest, [](char c) {
         return c > ' ' && c <= '~' && std::string_view("<>\"\\{}").find(c) == std::string_view::npos;
     });
-    if ((scheme != "sip" && scheme != "sips") || rest.empty() || rest.ends_with('@') || !is_plain) {
+    if ((scheme != "sip" && scheme != "sips") || !has_host(rest) || !is_plain) {
         throw BadInput(quote(text) + " is not a sip:, sips: or tel: URI");
     }
     return scheme + ':' + std::string(rest);

@@ -80,11 +80,16 @@ void warn(const tabular::Row& row, std::string_view warning) {
     fmt::print(stderr, "row {}: {}\n", row.number, warning);
 }
 
-/// Reads RFC 3339, a date alone, or ArcGIS's milliseconds.
+/// Reads RFC 3339, a date alone, either as bare digits, or ArcGIS's milliseconds.
 Time read_date(const tabular::Row& row, Column column, Time unset) {
     std::string text(row.cell(column));
     std::ranges::replace(text, '/', '-');
-    const auto milliseconds = text.size() == 8 ? std::nullopt : parse_integer(text);
+    if (is_digits(text) && (text.size() == 8 || text.size() == 14)) {
+        text.resize(14, '0');
+        text = fmt::format("{}-{}-{}T{}:{}:{}Z", text.substr(0, 4), text.substr(4, 2), text.substr(6, 2),
+                           text.substr(8, 2), text.substr(10, 2), text.substr(12));
+    }
+    const auto milliseconds = parse_integer(text);
     const std::optional<Time> time = milliseconds
                                          ? Time(Duration(*milliseconds))
                                          : parse_time(text.size() == 10 ? text + "T00:00:00Z" : text);
@@ -104,12 +109,38 @@ void show_flaws(const std::vector<std::string>& flaws) {
     }
 }
 
+/// The properties that are read, besides those of the URI.
+struct BoundaryColumns {
+    const tabular::Columns& all;
+    bool has_any = false;
+
+    Column find(std::initializer_list<std::string_view> names) {
+        const Column column = all.find(names);
+        has_any |= column.has_value();
+        return column;
+    }
+
+    Column geometry = find({tabular::geometry_column});
+    Column name = find({"DsplayName", "Display Name", "PSAP Name", "Name"});
+    Column service = find({"ServiceURN"});
+    Column effective = find({"Effective"});
+    Column expires = find({"Expire"});
+    Column esrks = find({"ESRKs", "ESRK", "ESRK Pool", "ESRK Range", "ESRK Ranges", "pANI", "ESQK"});
+    Column first_esrk = find({"ESRK First", "ESRK Start", "ESRK From", "ESRK Min", "ESRK Low"});
+    Column last_esrk = find({"ESRK Last", "ESRK End", "ESRK To", "ESRK Max", "ESRK High"});
+};
+
+bool knows_column(std::string_view key) {
+    const tabular::Columns one{{std::string(key)}};
+    return key == "serviceuri" || BoundaryColumns{one}.has_any;
+}
+
 /// Stores everything at the end, so that no call is routed on half a file.
 class BoundaryImporter final : public Importer {
 public:
     explicit BoundaryImporter(const ImportContext& context)
-        : context_(context), uri_(context.arguments, columns_) {
-        if (!geometry_) {
+        : context_(context), uri_(context.arguments, context.columns) {
+        if (!own_.geometry) {
             throw BadInput("the file has no geometry: boundaries are read from GeoJSON");
         }
     }
@@ -118,12 +149,12 @@ public:
         std::vector<std::string> repairs;
         routing::Boundary boundary{
             .uri = uri_.fill(row),
-            .name = std::string(row.cell(name_)),
-            .service = routing::service_of(context_.arguments.text("--service", row.cell(service_))),
+            .name = std::string(row.cell(own_.name)),
+            .service = routing::service_of(context_.arguments.text("--service", row.cell(own_.service))),
             .esrks = read_pool(row),
-            .effective = read_date(row, effective_, Time::min()),
-            .expires = read_date(row, expires_, Time::max()),
-            .wkb = routing::read_area(row.cell(geometry_), repairs)};
+            .effective = read_date(row, own_.effective, Time::min()),
+            .expires = read_date(row, own_.expires, Time::max()),
+            .wkb = routing::read_area(row.cell(own_.geometry), repairs)};
         if (!repairs.empty()) {
             ++repaired_;
             warn(row, join(repairs, "; "));
@@ -155,9 +186,9 @@ public:
 private:
     routing::EsrkRanges read_pool(const tabular::Row& row) const {
         const std::string range =
-            join({std::string(row.cell(first_esrk_)), std::string(row.cell(last_esrk_))}, "-");
+            join({std::string(row.cell(own_.first_esrk)), std::string(row.cell(own_.last_esrk))}, "-");
         try {
-            return routing::read_esrks(join({std::string(row.cell(esrks_)), range}, ","));
+            return routing::read_esrks(join({std::string(row.cell(own_.esrks)), range}, ","));
         } catch (const BadInput& error) {
             warn(row, fmt::format("the area has no ESRK pool: {}", error.what()));
             return {};
@@ -165,16 +196,7 @@ private:
     }
 
     const ImportContext& context_;
-    const tabular::Columns& columns_ = context_.columns;
-    Column geometry_ = columns_.find({tabular::geometry_column});
-    Column name_ = columns_.find({"DsplayName", "Display Name", "PSAP Name", "Name"});
-    Column service_ = columns_.find({"ServiceURN"});
-    Column effective_ = columns_.find({"Effective"});
-    Column expires_ = columns_.find({"Expire"});
-    Column esrks_ =
-        columns_.find({"ESRKs", "ESRK", "ESRK Pool", "ESRK Range", "ESRK Ranges", "pANI", "ESQK"});
-    Column first_esrk_ = columns_.find({"ESRK First", "ESRK Start", "ESRK From", "ESRK Min", "ESRK Low"});
-    Column last_esrk_ = columns_.find({"ESRK Last", "ESRK End", "ESRK To", "ESRK Max", "ESRK High"});
+    BoundaryColumns own_{context_.columns};
     UriTemplate uri_;
     std::vector<routing::Boundary> boundaries_;
     std::size_t repaired_ = 0;
@@ -190,7 +212,7 @@ Command import_boundaries_command() {
           {"--uri-template", "URI", "Make each URI from properties, as in sip:sector-{SECTOR}@example.net"},
           {"--service", "URN", "The service that the areas are for, in place of their ServiceURN"},
           {"--replace", "", "Remove every area that was imported before"}},
-         [](std::string_view key) { return key == tabular::geometry_column || key == "serviceuri"; },
+         knows_column,
          [](const ImportContext& context) { return std::make_unique<BoundaryImporter>(context); }});
 }
 
