@@ -19,6 +19,8 @@ using calls::Route;
 
 /// A disk that hangs must not hold up the call.
 constexpr Duration longest_store_wait = std::chrono::seconds(1);
+/// For this long, a fix that the call holds is as current as a location that comes with the request.
+constexpr Duration time_current = std::chrono::minutes(1);
 
 /// An address alone, or a position of unstated uncertainty, ranks behind a position with a good one.
 double vagueness(const FixPtr& fix) {
@@ -37,6 +39,22 @@ bool agrees(const FixPtr& earlier, const FixPtr& latest) {
     const Circle now = enclosing_circle(latest->location.geodetic->shape);
     return latest->location.has_cell_position() ||
            distance(before.centre, now.centre) <= before.radius + now.radius;
+}
+
+bool has_own_address(const Location& location) {
+    return !location.civic.empty() && !location.has_cell_address();
+}
+
+/// Unless it has an address already. A location's method is that of its address.
+void add_address(Location& location, const Location& from) {
+    if (has_own_address(location) || !has_own_address(from)) {
+        return;
+    }
+    if (location.sources.empty() && !location.method.empty()) {
+        location.sources = {location.method};
+    }
+    location.civic = from.civic;
+    location.method = from.method;
 }
 
 }  // namespace
@@ -68,6 +86,18 @@ public:
 private:
     Duration elapsed() const { return head_start_ + router_.scheduler_.uptime() - began_; }
 
+    bool is_current(const FixPtr& held) const { return held && arrived_ - held->received <= time_current; }
+
+    /// However precise it is, a fix yields to the request's location if the caller has called again, or if it
+    /// is from a while ago and is contradicted.
+    bool has_moved(const calls::Call& call) const {
+        const bool is_redial =
+            call.route && !call.route->session.empty() && call.route->session != request_.session;
+        return std::ranges::any_of(offered_, [&](const FixPtr& fix) {
+            return is_redial || (!is_current(call.latest) && !agrees(call.latest, fix));
+        });
+    }
+
     Evidence evidence_of(const CallPtr& call) const {
         Evidence evidence{.cell = request_.cell, .service = request_.service};
         if (request_.may_route_on_offered) {
@@ -77,9 +107,16 @@ private:
             evidence.cell = call->identities.cell;
             evidence.cell_fix = call->cell;
             evidence.fixes.push_back(call->latest);
-            std::ranges::stable_sort(evidence.fixes, {}, vagueness);
+            if (!has_moved(*call)) {
+                std::ranges::stable_sort(evidence.fixes, {}, vagueness);
+            }
             if (call->latest && agrees(call->initial, call->latest)) {
                 evidence.fixes.push_back(call->initial);
+            }
+        }
+        for (const FixPtr& fix : evidence.fixes) {
+            if (!evidence.cell_fix && fix && fix->location.is_cell_estimate()) {
+                evidence.cell_fix = fix;
             }
         }
         return evidence;
@@ -170,17 +207,48 @@ private:
         decide();
     }
 
-    /// What the call learns from this request: its own best location, or else its cell's.
+    /// The request's best position, with any address that came apart from it. Null if it has nothing to
+    /// believe.
+    FixPtr best_offered(const Decision& decision) const {
+        std::vector<FixPtr> usable = offered_;
+        std::erase_if(usable, [&](const FixPtr& fix) {
+            const Location& location = fix->location;
+            return std::ranges::count(decision.implausible, fix) > 0 ||
+                   (request_.is_offered_for_routing &&
+                    (location.has_cell_position() || location.has_cell_address()));
+        });
+        if (usable.empty()) {
+            return nullptr;
+        }
+        calls::Fix best = **std::ranges::min_element(usable, {}, [&](const FixPtr& fix) {
+            return std::pair(!fix->location.geodetic, fix != decision.route.fix);
+        });
+        for (const FixPtr& fix : usable) {
+            add_address(best.location, fix->location);
+        }
+        return std::make_shared<const calls::Fix>(std::move(best));
+    }
+
+    /// What the call learns from this request: its own best location, or else its cell's. That becomes what
+    /// the PSAP is told, so it must not displace a better one that the network has just reported.
     Location news(const Decision& decision, const calls::Call& call) const {
-        if (std::ranges::count(offered_, decision.route.fix) > 0) {
-            return decision.route.fix->location;
+        const FixPtr offered = best_offered(decision);
+        if (!offered) {
+            return decision.cell && !call.is_located() ? decision.cell->estimate() : Location();
         }
-        for (const FixPtr& fix : offered_) {
-            if (std::ranges::count(decision.implausible, fix) == 0) {
-                return fix->location;
-            }
+        const FixPtr& held = call.latest;
+        Location location = offered->location;
+        if (!is_current(held) || held->location.is_cell_estimate() || has_moved(call)) {
+            return location;
         }
-        return decision.cell && !call.is_located() ? decision.cell->estimate() : Location();
+        if (!agrees(held, offered)) {
+            return decision.route.fix == held ? Location() : location;
+        }
+        if (held->location.geodetic && !has_own_address(location) && vagueness(held) <= vagueness(offered)) {
+            return {};
+        }
+        add_address(location, held->location);
+        return location;
     }
 
     /// A call keeps an ESRK that the network gave it, and one of ours for as long as its PSAP is the same.

@@ -25,6 +25,8 @@ public:
         /// Locations that came with the request. The best joins the call, even if it may not be routed on.
         std::vector<Location> offered;
         bool may_route_on_offered = true;
+        /// They answered emergencyRouting, so a cell's among them may be an Associated Location.
+        bool is_offered_for_routing = false;
         /// At most the route timer.
         Duration wait{};
         /// Someone else has reported the call, and may yet report a fix.

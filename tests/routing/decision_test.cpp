@@ -86,6 +86,25 @@ TEST(Areas, RepairsKeepAllThatWasEnclosed) {
     EXPECT_TRUE(contains(error_of([] { area("", polygon_of({"[[0,0],[1,1],[2,2],[0,0]]"})); }), "no area"));
 }
 
+TEST(Areas, RingsInAnyOrderAreNestedBySize) {
+    const Boundaries boundaries(
+        {area("a", polygon_of({box_ring(2, 2, 7, 7), box_ring(4, 4, 5, 5), box_ring(0, 0, 9, 9),
+                               box_ring(3, 3, 6, 6), box_ring(9, 0, 10, 1), box_ring(8, 8, 10, 10)}))});
+    for (const auto& [degrees, uri] : {std::pair{1.0, "a"}, {2.5, ""}, {3.5, "a"}, {4.5, ""}, {8.5, ""}}) {
+        EXPECT_EQ(psap_at(boundaries, degrees, degrees), uri) << degrees;
+    }
+    EXPECT_EQ(psap_at(boundaries, 0.5, 9.5), "a");
+}
+
+TEST(Uris, NeedOneHostAndANumericPort) {
+    for (const char* uri : {"sip:example.test", "sip:a@[::1]:5060;lr", "sips:+1;x=y@b.test:5061?h=v"}) {
+        EXPECT_EQ(routing::checked_uri(uri), uri);
+    }
+    for (const char* uri : {"sip:", "sip:a@", "sip:a@b:port", "sip:a@[::1", "sip:a@b.test,sip:c@d.test"}) {
+        EXPECT_TRUE(contains(error_of([&] { routing::checked_uri(uri); }), "is not a sip:")) << uri;
+    }
+}
+
 TEST(Cells, AreFoundWithOrWithoutTheirTrackingArea) {
     const routing::Cells cells(
         {{"3102600001123ABCD"}, {"0010100000ABCD"}, {"001010001000000A"}, {"001010002000000A"}});
@@ -133,6 +152,18 @@ protected:
                          [this](const calls::Route& chosen, const calls::Receipt&) { answer = chosen; });
         clock.advance();
         return cancel;
+    }
+
+    /// Returns what the PSAP would then be told.
+    Location offer(const calls::CallPtr& call, const std::vector<std::string>& locations,
+                   const std::string& session = "a") {
+        routing::Router::Request request{.call_id = call->id, .session = session};
+        for (const std::string& location : locations) {
+            request.offered.push_back(location_from(location));
+        }
+        router.route(request, [this](const calls::Route& chosen, const calls::Receipt&) { answer = chosen; });
+        clock.advance();
+        return calls.find_by_id(call->id)->latest->location;
     }
 
     calls::CallPtr caller(const std::string& cell, const std::string& location = "{}") {
@@ -209,6 +240,34 @@ TEST_F(Routing, ALocationServerIsAwaitedUntilItsLastWord) {
     locator.attempts.at(1)({.failure = calls::Failure::positioning_failed});
     clock.advance();
     EXPECT_EQ(answer.value().uri, "west");
+}
+
+TEST_F(Routing, ACallerWhoHasMovedIsRoutedOnTheNewLocation) {
+    const calls::CallPtr call = caller("");
+    offer(call, {at(-74.99, 10)});
+    offer(call, {at(-75.01, 100)}, "again");
+    EXPECT_EQ(answer.value().uri, "west");
+
+    const calls::CallPtr reported = caller("", at(-74.99, 10));
+    clock.advance(2min);
+    offer(reported, {at(-75.01, 100)});
+    EXPECT_EQ(answer.value().uri, "west");
+}
+
+TEST_F(Routing, TheRequestsLocationDisplacesNothingBetter) {
+    const std::string address =
+        R"({"method": "NEAD-DL2", "civic": {"country": "US", "RD": "Alder", "HNO": "12"}})";
+    const CivicAddress civic = location_from(address).civic;
+    for (const std::string& worse : {at(-74.99, 50), at(-70, 5)}) {
+        EXPECT_EQ(offer(caller("", at(-74.99, 10)), {worse}).geodetic,
+                  location_from(at(-74.99, 10)).geodetic);
+    }
+    for (const Location& both :
+         {offer(caller("", address), {at(-74.99)}), offer(caller(""), {address, at(-74.99, 900)})}) {
+        EXPECT_TRUE(both.geodetic);
+        EXPECT_EQ(both.civic, civic);
+        EXPECT_EQ(both.method, "NEAD-DL2");
+    }
 }
 
 TEST_F(Routing, ACancelledRequestLendsNothing) {

@@ -237,6 +237,52 @@ TEST_F(Lrf, AReferenceIsFollowedOnlyToAnApprovedServer) {
     EXPECT_EQ(other.connections(), 0U);
 }
 
+TEST_F(Lrf, AnotherServersAssociatedLocationIsForRoutingAlone) {
+    const ScriptedHttpServer server([](const net::HttpRequest&, const net::Respond& respond) {
+        std::string pidf = pidf_circle(-74.95);
+        pidf.insert(pidf.find("</gp:geopriv>"), "<gp:method>Cell</gp:method>");
+        respond({200, "application/pidf+xml", pidf});
+    });
+    import_towns();
+    start(fmt::format("references = {{from = '{}', timeout = '30s'}}", server.url().origin()));
+    const std::string redirect = invite(permission + "Geolocation: <" + server.url().origin() + "/a>\r\n");
+    EXPECT_EQ(psap_of(redirect), east);
+    EXPECT_TRUE(contains(dereference(redirect, "emergencyRouting").body, "40.05 -74.95"));
+    EXPECT_TRUE(contains(dereference(redirect, "emergencyDispatch").body, "locationUnknown"));
+}
+
+TEST_F(Lrf, APlaceholderIdentityJoinsNoOtherCall) {
+    import_towns();
+    start();
+    for (const char* uri : {"tel:0000000000", "tel:+19110000000", "sip:unavailable@unknown.invalid",
+                            "sip:Unknown@example.test", "urn:gsma:imei:00000000-000000-0"}) {
+        const std::string identity = fmt::format("P-Asserted-Identity: <{}>\r\n", uri);
+        EXPECT_EQ(psap_of(invite_at(-74.99, identity)), east);
+        EXPECT_EQ(psap_of(invite(identity + in_cell)), west) << uri;
+    }
+}
+
+TEST_F(Lrf, AnUnclosedBodyIsReadButZeroZeroIsNoPosition) {
+    import_towns();
+    start();
+    const std::string body = multipart(pidf_circle(-74.99));
+    EXPECT_EQ(psap_of(invite(by_value + permission, body.substr(0, body.rfind("--b--")))), east);
+    std::string nowhere = pidf_circle(0);
+    nowhere.replace(nowhere.find("40.05"), 5, "0");
+    EXPECT_TRUE(
+        contains(dereference(invite(by_value + permission, multipart(nowhere)), "emergencyDispatch").body,
+                 "locationUnknown"));
+}
+
+TEST_F(Lrf, DatesOfBareDigitsAreRead) {
+    const Outcome dated = import(
+        "boundaries",
+        collection_of({feature_of(west, polygon_of({box_ring(0, 0, 3, 3)}), R"(,"Effective":20200101000000)"),
+                       feature_of(east, polygon_of({box_ring(1, 1, 2, 2)}), R"(,"Expire":"20200101")")}));
+    EXPECT_FALSE(contains(dated.err, "not known"));
+    EXPECT_EQ(explain({"--lat", "1.5", "--lon", "1.5"})["uri"].text(), west);
+}
+
 TEST_F(Lrf, LostIsRedirectedRememberedAndDoneWithout) {
     const std::string xmlns = R"( xmlns="urn:ietf:params:xml:ns:lost1" )";
     std::atomic<bool> hangs = false;

@@ -8,6 +8,7 @@
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/pidf.hpp"
+#include "haligate/location/geometry.hpp"
 #include "net/endpoint.hpp"
 #include "routing/psap.hpp"
 #include "support/crypto.hpp"
@@ -51,16 +52,36 @@ std::string_view unbracketed(std::string_view value) {
                                           : trim(value.substr(open + 1, value.find('>', open) - open - 1));
 }
 
+/// Many callers share what stands in for a missing identity, and one must never join another's call.
+Identities without_placeholders(Identities found) {
+    const auto is_zeros = [](std::string_view digits) {
+        return digits.find_first_not_of("+0") == std::string_view::npos;
+    };
+    if (const std::string number = national_number(found.msisdn);
+        is_zeros(number.substr(number.starts_with("911") ? 3 : 0))) {
+        found.msisdn.clear();
+    }
+    if (is_zeros(found.imei)) {
+        found.imei.clear();
+    }
+    const std::string uri = to_lower(found.uri);
+    for (const std::string_view word : {"anonymous", ":unavailable@", ":unknown@", ":restricted@"}) {
+        if (uri.find(word) != std::string::npos) {
+            found.uri.clear();
+        }
+    }
+    return found;
+}
+
 void add_identity(std::string_view value, bool is_asserted, Identities& identities) {
-    const Identities found = identities_from_uri(value);
+    const Identities found = without_placeholders(identities_from_uri(value));
     // A phone with no number of its own is named by its IMSI in this domain (3GPP TS 23.003 clause 13.4B).
     const bool is_imsi = found.msisdn.size() >= 14 && is_digits(found.msisdn) &&
                          to_lower(value).find(".3gppnetwork.org") != std::string::npos;
     std::string& number = is_imsi ? identities.imsi : identities.msisdn;
     number = number.empty() ? found.msisdn : number;
     identities.imei = identities.imei.empty() ? found.imei : identities.imei;
-    // Many callers share an anonymous URI, and one must never join another's call.
-    if (is_asserted && identities.uri.empty() && to_lower(found.uri).find("anonymous") == std::string::npos) {
+    if (is_asserted && identities.uri.empty()) {
         identities.uri = found.uri;
     }
 }
@@ -94,7 +115,9 @@ Identities read_identities(const Request& request, const std::string& session) {
         // Its own parameters end it early, which leaves the opening quote.
         const std::string_view urn =
             instance->substr(std::min(instance->find_first_not_of("\"<"), instance->size()));
-        identities.imei = parse_imei(urn.substr(0, urn.find('>'))).value_or(identities.imei);
+        const Identities phone =
+            without_placeholders({.imei = parse_imei(urn.substr(0, urn.find('>'))).value_or("")});
+        identities.imei = phone.imei.empty() ? identities.imei : phone.imei;
     }
     if (!identities.names_a_call()) {
         identities.uri = "urn:haligate:session:" + to_hex(sha256(session).substr(0, 16));
@@ -120,6 +143,10 @@ void add_leaves(const Message& message, int depth, std::vector<Message>& leaves,
 void add_location(const Message& part, Invite& invite, Losses& losses) {
     try {
         Location location = pidf::read(xml::parse(part.body), losses).location;
+        if (location.geodetic && enclosing_circle(location.geodetic->shape).centre == LatLon{0, 0}) {
+            losses.dropped("position", "0, 0 is what a phone with no fix sends");
+            location.geodetic.reset();
+        }
         if (!location.has_place()) {
             throw BadInput("it holds no usable address or position");
         }

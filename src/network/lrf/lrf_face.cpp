@@ -232,6 +232,7 @@ void LrfFace::fetch_reference(const ExchangePtr& exchange, const net::Url& url) 
         if (const ExchangePtr live = weak.lock()) {
             try {
                 live->request.offered.push_back(read_dereferenced(result, live->losses));
+                live->request.is_offered_for_routing = true;
             } catch (const BadInput& error) {
                 live->losses.dropped("location reference", error.what());
             }
