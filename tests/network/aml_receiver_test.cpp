@@ -153,5 +153,33 @@ TEST_F(AmlReceiving, AFailingDiskIsNeverAcknowledged) {
     EXPECT_EQ(acknowledged, false);
 }
 
+TEST_F(AmlReceiving, AFixUsedUncheckedIsWithdrawnOnceTheNetworkContradictsIt) {
+    for (const Duration age : {0s, 60s}) {
+        const calls::CallPtr call = open(caller);
+        EXPECT_EQ(send("+52.00000", 10), "AML used");
+        clock.advance(2s);
+        Location network = kit::location_from(cell);
+        network.time = clock.now() - age;
+        calls.update(call->id, {.location = network, .is_final = true}, {});
+        clock.advance(1s);
+        EXPECT_EQ(verdicts.back(), "AML contradicts");
+        EXPECT_EQ(latitude(), 48);
+        EXPECT_EQ(calls.find(caller)->initial->location, network);
+    }
+}
+
+TEST_F(AmlReceiving, AFixUsedUncheckedOutlastsACellThatBearsItOut) {
+    // Inside the cell's circle, and just outside it.
+    for (const auto& [text, degrees] : {std::pair{"+48.00100", 48.001}, {"+48.02200", 48.022}}) {
+        const calls::CallPtr call = open(caller);
+        send(text, 10);
+        clock.advance(2s);
+        add_location(call, cell);
+        clock.advance(1s);
+        EXPECT_EQ(verdicts.back(), "AML used");
+        EXPECT_EQ(latitude(), degrees);
+    }
+}
+
 }  // namespace
 }  // namespace haligate::network

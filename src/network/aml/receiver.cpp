@@ -49,6 +49,7 @@ AmlReceiver::AmlReceiver(AmlSettings settings, calls::Calls& calls, Scheduler& s
                          calls::CallStore& store, Listener heard)
     : settings_(settings), calls_(calls), scheduler_(scheduler), heard_(std::move(heard)), waiting_(store) {
     calls_.observe([this](calls::Event event, const calls::CallPtr& call) {
+        recheck(call->id);
         // Not only on opening: a later report may bring the identity by which a message names its caller.
         if (event != calls::Event::released) {
             join_waiting(*call);
@@ -129,8 +130,58 @@ void AmlReceiver::join_waiting(const calls::Call& call) {
     }
 }
 
-void AmlReceiver::apply(const calls::CallPtr& call, const AmlArrival& arrival, Done done) const {
+void AmlReceiver::apply(const calls::CallPtr& call, const AmlArrival& arrival, Done done) {
     const AmlVerdict verdict = judge(arrival.fix, *call, settings_.tolerance);
+    enact(verdict, call, arrival, std::move(done));
+    if (verdict.is_unchecked()) {
+        const std::scoped_lock lock(mutex_);
+        unchecked_.insert_or_assign(call->id, arrival);
+    }
+}
+
+void AmlReceiver::recheck(const std::string& call_id) {
+    std::unique_lock lock(mutex_);
+    const auto entry = unchecked_.find(call_id);
+    if (entry == unchecked_.end()) {
+        return;
+    }
+    const calls::CallPtr call = calls_.find_by_id(call_id);
+    if (!call) {
+        unchecked_.erase(entry);
+        return;
+    }
+    const std::optional<AmlVerdict> verdict = judge_again(entry->second.fix, *call, settings_.tolerance);
+    if (!verdict) {
+        return;
+    }
+    const AmlArrival arrival = std::move(entry->second);
+    unchecked_.erase(entry);
+    lock.unlock();
+    if (verdict->kind != Kind::repeated) {
+        enact(*verdict, call, arrival, [](bool) {});
+    }
+    if (verdict->kind == Kind::contradicts) {
+        calls_.update(call_id, {.amend = withdraw_unchecked, .from = arrival.from}, {});
+    }
+}
+
+/// A network fix that is older than the handset's joins its call without an event.
+void AmlReceiver::recheck_all() {
+    std::vector<std::string> call_ids;
+    {
+        const std::scoped_lock lock(mutex_);
+        call_ids.reserve(unchecked_.size());
+        for (const auto& [id, arrival] : unchecked_) {
+            call_ids.push_back(id);
+        }
+    }
+    for (const std::string& id : call_ids) {
+        recheck(id);
+    }
+}
+
+void AmlReceiver::enact(const AmlVerdict& verdict, const calls::CallPtr& call, const AmlArrival& arrival,
+                        Done done) const {
     log::write(verdict.kind == Kind::contradicts ? log::Level::warning : log::Level::info, "AML message",
                {{"call", call->id}, {"verdict", verdict.name()}, {"reason", verdict.reason}});
     calls::Record note = note_of(arrival, verdict.name(), verdict.reason);
@@ -158,6 +209,7 @@ void AmlReceiver::give_up(const WaitingRoom::Entry& entry, const std::string& re
 }
 
 void AmlReceiver::expire_waiting() {
+    recheck_all();
     const std::scoped_lock lock(mutex_);
     while (const auto entry = waiting_.take_expired(scheduler_.now())) {
         give_up(*entry, "its call had ended, or never came");

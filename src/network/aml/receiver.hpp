@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <mutex>
 
 #include "calls/calls.hpp"
@@ -40,7 +41,11 @@ private:
     void receive(const aml::Message& message, AmlArrival arrival, Done done);
     calls::CallPtr call_of(const Identities& caller) const;
     void join_waiting(const calls::Call& call);
-    void apply(const calls::CallPtr& call, const AmlArrival& arrival, Done done) const;
+    void apply(const calls::CallPtr& call, const AmlArrival& arrival, Done done);
+    void enact(const AmlVerdict& verdict, const calls::CallPtr& call, const AmlArrival& arrival,
+               Done done) const;
+    void recheck(const std::string& call_id);
+    void recheck_all();
     void give_up(const WaitingRoom::Entry& entry, const std::string& reason) const;
     void expire_waiting();
 
@@ -53,6 +58,8 @@ private:
     /// between.
     std::mutex mutex_;
     WaitingRoom waiting_;
+    /// By call, the last message that was used before the network had a position.
+    std::map<std::string, AmlArrival> unchecked_;
     Timer expiry_timer_;
 };
 

@@ -14,6 +14,7 @@ namespace {
 using Kind = AmlVerdict::Kind;
 
 constexpr std::string_view handset_mark = "AML: ";
+constexpr std::string_view unchecked = "the network has no position to check it by";
 /// The radii that a position is taken to have when it states none.
 constexpr double widest_cell = 35'000;
 constexpr double unstated_radius = 1000;
@@ -51,12 +52,12 @@ struct Offset {
     double sharper_by = 0;
 };
 
-const Location* newest_network_position(const calls::Call& call) {
-    const Location* newest = nullptr;
+calls::FixPtr newest_network_position(const calls::Call& call) {
+    calls::FixPtr newest;
     for (const calls::FixPtr& fix : {call.latest, call.cell, call.initial}) {
         if (fix && fix->location.geodetic && !fix->explanation.starts_with(handset_mark) &&
-            (newest == nullptr || fix->location.time > newest->time)) {
-            newest = &fix->location;
+            (!newest || fix->location.time > newest->location.time)) {
+            newest = fix;
         }
     }
     return newest;
@@ -112,6 +113,29 @@ AmlVerdict weigh_against_latest(Location location, const calls::Call& call, doub
     return {Kind::used, std::move(reason), std::move(location)};
 }
 
+/// The handset's location, with a time that can be believed.
+Location dated(const calls::Fix& handset) {
+    Location location = handset.location;
+    // A clock that runs ahead must earn no room for travel, nor shut out later fixes.
+    location.time = std::min(location.time.value_or(handset.received), handset.received);
+    return location;
+}
+
+AmlVerdict compare(Location location, const Location& network, const calls::Call& call,
+                   const AmlTolerance& tolerance) {
+    const Offset offset(network, location);
+    const std::string reason = fmt::format("{:.0f} m and {:.0f} s from the network's position", offset.metres,
+                                           std::abs(offset.seconds));
+    if (offset.gap > tolerance.margin + tolerance.max_speed * std::abs(offset.seconds)) {
+        return {Kind::contradicts, reason};
+    }
+    return weigh_against_latest(std::move(location), call, tolerance.max_speed, reason);
+}
+
+bool is_unchecked(const calls::FixPtr& fix) {
+    return fix && fix->explanation == std::string(handset_mark).append(unchecked);
+}
+
 }  // namespace
 
 AmlTolerance AmlTolerance::read(const settings::Table& table) {
@@ -132,6 +156,10 @@ std::string AmlVerdict::explanation() const {
     return std::string(handset_mark) + reason;
 }
 
+bool AmlVerdict::is_unchecked() const {
+    return kind == Kind::used && reason == unchecked;
+}
+
 AmlVerdict judge(const calls::Fix& handset, const calls::Call& call, const AmlTolerance& tolerance) {
     if (!handset.location.geodetic) {
         return {Kind::no_fix, "the handset gave no position"};
@@ -139,24 +167,47 @@ AmlVerdict judge(const calls::Fix& handset, const calls::Call& call, const AmlTo
     if (repeats(handset, call.latest)) {
         return {Kind::repeated, "the call has this fix already"};
     }
-    Location location = handset.location;
-    // A clock that runs ahead must earn no room for travel, nor shut out later fixes.
-    location.time = std::min(location.time.value_or(handset.received), handset.received);
+    Location location = dated(handset);
     if (const Duration age = call.started - *location.time; age > tolerance.max_age) {
         return {Kind::stale, fmt::format("it was taken {} s before the call began", age.count() / 1000)};
     }
-    const Location* network = newest_network_position(call);
-    if (network == nullptr) {
-        return weigh_against_latest(std::move(location), call, tolerance.max_speed,
-                                    "the network has no position to check it by");
+    if (const calls::FixPtr network = newest_network_position(call)) {
+        return compare(std::move(location), network->location, call, tolerance);
     }
-    const Offset offset(*network, location);
-    const std::string reason = fmt::format("{:.0f} m and {:.0f} s from the network's position", offset.metres,
-                                           std::abs(offset.seconds));
-    if (offset.gap > tolerance.margin + tolerance.max_speed * std::abs(offset.seconds)) {
-        return {Kind::contradicts, reason};
+    return weigh_against_latest(std::move(location), call, tolerance.max_speed, std::string(unchecked));
+}
+
+std::optional<AmlVerdict> judge_again(const calls::Fix& handset, const calls::Call& call,
+                                      const AmlTolerance& tolerance) {
+    const calls::FixPtr network = newest_network_position(call);
+    if (!network) {
+        return std::nullopt;
     }
-    return weigh_against_latest(std::move(location), call, tolerance.max_speed, reason);
+    AmlVerdict verdict = compare(dated(handset), network->location, call, tolerance);
+    if (verdict.kind != Kind::contradicts && repeats(handset, call.latest)) {
+        return AmlVerdict{Kind::repeated, "the network's position bears it out"};
+    }
+    return verdict;
+}
+
+void withdraw_unchecked(calls::Call& call) {
+    const calls::FixPtr network = newest_network_position(call);
+    if (!network) {
+        return;
+    }
+    if (is_unchecked(call.latest)) {
+        calls::Fix fix = *network;
+        if (fix.location.civic.empty() && !fix.location.pressure) {
+            keep_address_and_pressure(call.latest->location, fix.location);
+        }
+        call.latest = std::make_shared<const calls::Fix>(std::move(fix));
+    }
+    if (is_unchecked(call.initial)) {
+        call.initial = network;
+    }
+    if (is_unchecked(call.cell)) {
+        call.cell.reset();
+    }
 }
 
 }  // namespace haligate::network

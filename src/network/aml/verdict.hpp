@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -33,9 +34,18 @@ struct AmlVerdict {
     std::string_view name() const;
     /// For Fix::explanation, by which a handset's fix is later told from the network's.
     std::string explanation() const;
+    /// It is used only because the network has no position yet.
+    bool is_unchecked() const;
 };
 
 /// Compares a handset's fix with the network's, by time and separation (ETSI TR 103 393 clause 4.1).
 AmlVerdict judge(const calls::Fix& handset, const calls::Call& call, const AmlTolerance& tolerance);
+
+/// For a fix that was used unchecked. Nothing while the network still has no position.
+std::optional<AmlVerdict> judge_again(const calls::Fix& handset, const calls::Call& call,
+                                      const AmlTolerance& tolerance);
+
+/// Puts the network's position wherever the call holds an unchecked fix.
+void withdraw_unchecked(calls::Call& call);
 
 }  // namespace haligate::network
