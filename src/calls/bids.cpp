@@ -85,10 +85,19 @@ void Calls::State::wait(const std::string& id, Want want, Duration patience,
 }
 
 void Calls::State::attempt(Locator& locator, const CallPtr& call) {
-    locator.locate(call, if_alive([id = call->id](State& state, Locator::Result result) {
+    // After a handover the bids wait for the new node, and the old one's failure is none of theirs.
+    const auto is_handed_on = [id = call->id, asked = call->serving_node](State& state) {
+        const std::scoped_lock lock(state.mutex);
+        const CallPtr current = state.directory.by_id(id);
+        return current && current->serving_node != asked && state.locator_for(*current) != nullptr;
+    };
+    locator.locate(call, if_alive([id = call->id, is_handed_on](State& state, Locator::Result result) {
                        if (!result.location) {
-                           state.end_attempt(id, result.failure == Failure::none ? Failure::positioning_failed
-                                                                                 : result.failure);
+                           if (!is_handed_on(state)) {
+                               state.end_attempt(id, result.failure == Failure::none
+                                                         ? Failure::positioning_failed
+                                                         : result.failure);
+                           }
                            return;
                        }
                        state.look_up_and_apply(id,

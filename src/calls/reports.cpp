@@ -183,6 +183,8 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
         (fix.location.has_place() || fix.location.pressure || !fix.explanation.empty())) {
         entry.fix = std::make_shared<const Fix>(fix);
     }
+    // Pressure alone must not pass the place that is held off as a fresh one.
+    const bool has_place = fix.location.has_place();
     transact([&](Deferred& deferred) {
         const CallPtr before = directory.by_id(id);
         if (!before) {
@@ -209,7 +211,7 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
             return;
         }
         keep(call, *before, report.is_final, done);
-        if (is_latest && call->is_located()) {
+        if (is_latest && has_place) {
             audience.answer_all(call, Failure::none, deferred);
         }
         if (is_latest || event != Event::located) {
@@ -224,8 +226,13 @@ void Calls::State::keep(const std::shared_ptr<Call>& call, const Call& before, b
     if (call->identities != before.identities) {
         take_keys_from_others(*call);
     }
-    const bool asks =
-        settings.locates_on_start && !call->was_asked && !is_final && locator_for(*call) != nullptr;
+    bool asks = settings.locates_on_start && !call->was_asked && !is_final && locator_for(*call) != nullptr;
+    if (call->serving_node != before.serving_node) {
+        // A question that was put to the node which the caller has left is put to the new one.
+        const bool was_under_way = !audience.begin_attempt(call->id);
+        audience.end_attempt(call->id);
+        asks |= was_under_way;
+    }
     call->was_asked |= asks || is_final;
     index(call);
     store.save(call, asks ? then_locate(call->id, receipt_for(call, done)) : receipt_for(call, done));

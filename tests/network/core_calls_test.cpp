@@ -38,8 +38,10 @@ struct CoreReports : testing::Test, calls::Locator {
     }
 
     void rebid() {
-        test.calls.bid(call(), calls::Want::fresh, 1min,
-                       [this](const calls::Answer& given) { failure = given.failure; });
+        test.calls.bid(call(), calls::Want::fresh, 1min, [this](const calls::Answer& given) {
+            failure = given.failure;
+            shown = given.fix;
+        });
     }
 
     calls::CallPtr call() const { return test.calls.find(caller); }
@@ -50,6 +52,7 @@ struct CoreReports : testing::Test, calls::Locator {
     CoreCalls::Answered answer;
     std::optional<Verdict> verdict;
     std::optional<Failure> failure;
+    calls::FixPtr shown;
     int events = 0;
 };
 
@@ -140,7 +143,27 @@ TEST_F(CoreReports, AFailureReachesTheBidAndKeepsThePressure) {
     rebid();
     answer({{{.pressure = Pressure{99'000}}}, lcs::Failure::positioning_failed}, {});
     EXPECT_EQ(failure, Failure::positioning_failed);
-    EXPECT_EQ(call()->latest->location.pressure, Pressure{99'000});
+    EXPECT_EQ(shown->location.pressure, Pressure{99'000});
+}
+
+TEST_F(CoreReports, AHandoverTakesAWaitingBidToTheNewNode) {
+    send(Event::origination, at(41));
+    test.clock.advance();
+    rebid();
+    const CoreCalls::Answered old_node = std::exchange(answer, {});
+    send(Event::handover, {}, "mme1", "mme2");
+    test.clock.advance();
+    old_node({.failure = lcs::Failure::unknown_subscriber}, {});
+    EXPECT_FALSE(failure);
+    ASSERT_TRUE(answer);
+    answer({at(42)}, {});
+    EXPECT_EQ(failure, Failure::none);
+    EXPECT_EQ(latitude(), 42);
+
+    answer = {};
+    send(Event::handover, {}, "mme2", "mme3");
+    test.clock.advance();
+    EXPECT_FALSE(answer) << "nothing was being asked";
 }
 
 }  // namespace

@@ -197,9 +197,6 @@ CoreCalls::Answered CoreCalls::await(const CallPtr& call,
                            std::move(envelope.message), std::move(envelope.losses)});
             return;
         }
-        if (!is_late) {
-            attempt->done({.failure = failure_of(answer.failure)});
-        }
         // A late fix, or a failure, which may still bring a pressure and belongs in the history.
         calls_.update(id,
                       {.location = std::move(location),
@@ -208,6 +205,9 @@ CoreCalls::Answered CoreCalls::await(const CallPtr& call,
                        .losses = std::move(envelope.losses),
                        .is_final = true},
                       {});
+        if (!is_late) {
+            attempt->done({.failure = failure_of(answer.failure)});
+        }
     };
 }
 
