@@ -107,6 +107,25 @@ TEST(Slg, CellsAndNumbersAreUnpacked) {
     EXPECT_EQ(cell(avp::ecgi, "1300620123abcd"), "310260123ABCD");
     EXPECT_EQ(cell(avp::cell_global_identity, "32f45100ab00cd"), "2341500AB00CD");
     EXPECT_EQ(report_with(Avps().add(avp::msisdn, octets("1901327315")), losses).caller.msisdn, "9110233751");
+    for (const char* hex : {"9191550521f3", "919191550521f3"}) {
+        EXPECT_EQ(report_with(Avps().add(avp::msisdn, octets(hex)), losses).caller.msisdn, "+19195550123")
+            << hex;
+    }
+}
+
+TEST(CoreNetwork, APositionOfZerosIsNoFix) {
+    Losses losses;
+    const auto position = [&](const char* hex) {
+        return report_with(Avps().add(avp::location_estimate, octets(hex)), losses)
+            .estimate.location.geodetic;
+    };
+    EXPECT_FALSE(position("00000000000000"));
+    EXPECT_FALSE(position("1000000000000000"));
+    EXPECT_FALSE(position("9000000000000000000000000000"));
+    EXPECT_TRUE(position("1000000000000014")) << "measured there";
+    EXPECT_EQ(
+        namf::read_answer({200, R"({"locationEstimate": {"point": {"lat": 0, "lon": 0}}})"}, losses).failure,
+        Failure::positioning_failed);
 }
 
 TEST(Slg, AReportWithoutItsEventOrCallerIsRefusedWithTheRightCode) {
@@ -133,6 +152,7 @@ TEST(Slg, EachResultHasItsFailure) {
              {5001, 0, Failure::system},
              {4221, 10415, Failure::absent_subscriber},
              {4223, 10415, Failure::absent_subscriber},
+             {4223, 0, Failure::absent_subscriber},
              {4224, 10415, Failure::refused},
              {5490, 10415, Failure::refused},
              {4225, 10415, Failure::positioning_failed},

@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
 #include "haligate/base/text.hpp"
+#include "haligate/codec/slg.hpp"
 #include "kit/certificates.hpp"
 #include "kit/checks.hpp"
+#include "kit/raw_socket.hpp"
 #include "kit/running_gateway.hpp"
 #include "lab/core/amf.hpp"
 #include "lab/core/mme.hpp"
@@ -69,6 +71,38 @@ TEST(Slg, ARebidFollowsAHandoverAcrossACrash) {
     EXPECT_EQ(source.requests(), 0U);
     EXPECT_TRUE(eventually([&] { return source.report({Event::release, caller}).is_accepted; }))
         << "it reconnects";
+}
+
+TEST(Slg, ARetransmissionNeitherReopensItsCallNorReleasesTheNext) {
+    const RunningGateway gateway({.config = only_rebids()});
+    const diameter::Origin own{"mme1.example.test", "example.test"};
+    RawSocket link(gateway.address("slg"));
+    const auto exchange = [&](const std::string& request) {
+        link.send(request);
+        const std::string head = link.receive(4);
+        const std::string answer = head + link.receive(diameter::Message::length_of(head) - head.size());
+        EXPECT_EQ(result_of(diameter::Message::parse(answer)).code, 2001U);
+    };
+    const auto report = [&](Event event, std::uint32_t id, bool is_again) {
+        Losses losses;
+        diameter::Message request = slg::write_report({event, caller, on_floor("4")}, own, own, losses);
+        request.end_to_end = id;
+        std::string octets = request.octets();
+        octets[4] = is_again ? '\xD0' : '\xC0';
+        exchange(octets);
+        return contains(ask(gateway, "initial"), "Alder");
+    };
+    diameter::Message capabilities{.command = 257};
+    capabilities.avps.add(diameter::tag::origin_host, own.host)
+        .add(diameter::tag::origin_realm, own.realm)
+        .add(diameter::tag::auth_application_id, slg::application);
+    exchange(capabilities.octets());
+
+    EXPECT_TRUE(report(Event::origination, 1, false));
+    EXPECT_FALSE(report(Event::release, 2, false));
+    EXPECT_FALSE(report(Event::origination, 1, true));
+    EXPECT_TRUE(report(Event::origination, 3, true)) << "its first copy was lost";
+    EXPECT_TRUE(report(Event::release, 2, true));
 }
 
 TEST(Slg, APeerIsKnownByItsCertificate) {

@@ -107,6 +107,15 @@ TEST_F(L0Search, AFailingServerHoldsAnAlarmAndDelaysNobodyUntilItRecovers) {
     EXPECT_TRUE(alarms.active().empty());
 }
 
+TEST_F(L0Search, APositionOfZerosIsNoFix) {
+    bid(open(caller));
+    first->answer({{.location = Location{.geodetic = Geodetic{Point{}}}}});
+    ASSERT_EQ(second->questions.size(), 1U);
+    second->answer({{.failure = Failure::unknown_subscriber}});
+    EXPECT_EQ(found->failure, Failure::positioning_failed);
+    EXPECT_FALSE(found->fix);
+}
+
 TEST_F(L0Search, AnAnswerAboutAnotherCallerIsNeverUsed) {
     bid(open(caller));
     first->answer(located({.msisdn = "12025550199"}));

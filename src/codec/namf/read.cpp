@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "codec/lcs/placeholder.hpp"
 #include "codec/namf/names.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
@@ -141,6 +142,7 @@ lcs::Estimate read_estimate(const Value& body, Losses& losses) {
     lcs::Estimate estimate{.location = {.geodetic = read_position(body, losses)},
                            .cell = read_cell(body, losses)};
     Location& location = estimate.location;
+    lcs::drop_placeholder(location, losses);
     if (location.geodetic) {
         location.sources = read_sources(body);
     }

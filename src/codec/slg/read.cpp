@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "codec/lcs/placeholder.hpp"
 #include "codec/slg/avps.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
@@ -96,6 +97,7 @@ lcs::Estimate read_estimate(const Avps& avps, Losses& losses, int orientation_st
     Location& location = estimate.location;
     if (const Avp* shape = avps.find(avp::location_estimate)) {
         location.geodetic = gad::read(shape->data, losses, orientation_step);
+        lcs::drop_placeholder(location, losses);
     }
     if (location.geodetic) {
         location.sources = read_sources(avps, losses);
@@ -160,6 +162,10 @@ Identities read_caller(const diameter::Message& request, Losses& losses) {
     if (const Avp* number = request.avps.find(avp::msisdn)) {
         std::string digits = swap_digit_pairs(to_hex(number->data));
         digits.erase(digits.find_last_not_of('f') + 1);
+        // Some nodes keep MAP's type-of-number octet, 0x91. No number of country code 1 is this long.
+        if (digits.starts_with("19") && digits.size() > 11) {
+            digits.erase(0, 2);
+        }
         caller.msisdn = lcs::read_msisdn(digits, losses);
     }
     return caller;
@@ -184,7 +190,11 @@ lcs::Report read_report(const diameter::Message& request, Losses& losses, int or
 }
 
 lcs::Answer read_answer(const diameter::Message& answer, Losses& losses, int orientation_step) {
-    const diameter::Result result = diameter::result_of(answer);
+    diameter::Result result = diameter::result_of(answer);
+    // These mean nothing else, even in a plain Result-Code. 5001 does.
+    if (result.code >= 4221 && result.code <= lcs_client_unknown.code) {
+        result.vendor = diameter::vendor_3gpp;
+    }
     const auto* const known = std::ranges::find(results, result, &decltype(results)::value_type::first);
     const std::uint32_t flags = answer.avps.number(avp::pla_flags).value_or(0);
     constexpr std::uint32_t is_deferred = 0x1;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "codec/lcs/placeholder.hpp"
 #include "support/log.hpp"
 
 namespace haligate::network {
@@ -51,6 +52,19 @@ std::optional<Identities> news_of(const Identities& known, Identities told) {
         news.*member = (known.*member).empty() ? told.*member : "";
     }
     return news;
+}
+
+void discount_placeholder(L0Answer& answer) {
+    std::optional<Location>& location = answer.result.location;
+    if (!location) {
+        return;
+    }
+    lcs::drop_placeholder(*location, answer.result.losses);
+    if (!location->has_place()) {
+        location.reset();
+        answer.result.failure = Failure::positioning_failed;
+        answer.cause = "its position was all zeros";
+    }
 }
 
 /// Our ESRK means nothing to a server that did not lend it, so it is the last resort unless the PSAP chose
@@ -185,6 +199,7 @@ void L0::on_answer(const SearchPtr& search, std::size_t turn, L0Answer answer) {
         return;
     }
     const L0Settings::Upstream& upstream = settings_.upstreams[turn];
+    discount_placeholder(answer);
     Result& result = answer.result;
     result.from = {"l0", upstream.id, upstream.server->address()};
     if (result.location) {

@@ -1,7 +1,10 @@
 #include "network/slg/slg_face.hpp"
 
+#include <algorithm>
+
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
+#include "haligate/codec/octets.hpp"
 #include "haligate/codec/slg.hpp"
 #include "support/log.hpp"
 
@@ -11,6 +14,20 @@ namespace {
 using calls::ServingNode;
 using diameter::Message;
 using Verdict = CoreCalls::Verdict;
+
+constexpr std::size_t most_remembered = 16'384;
+
+/// The T flag: a link failed, and the sender cannot tell whether this arrived (RFC 6733 clause 3).
+bool is_retransmitted(std::string_view octets) {
+    return (from_big_endian(octets.substr(4, 1)) & 0x10U) != 0;
+}
+
+/// Of what a retransmission keeps, whichever way it travels.
+std::size_t fingerprint_of(const Message& request) {
+    return std::hash<std::string>()(to_big_endian(request.end_to_end, 4)
+                                        .append(request.avps.text(diameter::tag::origin_host))
+                                        .append(request.avps.text(diameter::tag::session_id)));
+}
 
 ServingNode sender_of(const net::DiameterArrival& request) {
     const diameter::Origin origin = origin_of(request.message);
@@ -52,7 +69,6 @@ Message acknowledgement(const Message& request, const diameter::Origin& own, Ver
 
 SlgFace::SlgFace(SlgSettings settings, calls::Calls& calls, Scheduler& scheduler, Alarms& alarms)
     : core_(settings.core, calls, scheduler),
-
       orientation_steps_(std::move(settings.orientation_steps)),
       node_(std::move(settings.node),
             {[this](net::DiameterArrival request, const net::DiameterNode::Reply& reply) {
@@ -65,10 +81,28 @@ Envelope SlgFace::envelope_of(net::DiameterArrival& arrival) const {
             std::move(arrival.octets)};
 }
 
-void SlgFace::serve(net::DiameterArrival request, const net::DiameterNode::Reply& reply) const {
+void SlgFace::note_accepted(std::size_t request) {
+    const std::scoped_lock lock(mutex_);
+    accepted_.push_back(request);
+    if (accepted_.size() > most_remembered) {
+        accepted_.pop_front();
+    }
+}
+
+bool SlgFace::was_accepted(std::size_t request) {
+    const std::scoped_lock lock(mutex_);
+    return std::ranges::find(accepted_, request) != accepted_.end();
+}
+
+void SlgFace::serve(net::DiameterArrival request, const net::DiameterNode::Reply& reply) {
     const diameter::Origin& own = node_.settings().own;
     if (request.message.command != slg::location_report) {
         reply(answer_to(request.message, own, diameter::result::command_unsupported));
+        return;
+    }
+    // Its call may be over, and its words alone would reopen that, or release the caller's next one.
+    if (is_retransmitted(request.octets) && was_accepted(fingerprint_of(request.message))) {
+        reply(acknowledgement(request.message, own, Verdict::accepted));
         return;
     }
     try {
@@ -78,7 +112,10 @@ void SlgFace::serve(net::DiameterArrival request, const net::DiameterNode::Reply
         const ServingNode sender = sender_of(request);
         ServingNode serving = serving_after(report, sender);
         core_.take(std::move(report), sender, std::move(serving), std::move(envelope),
-                   [&own, reply, message = std::move(request.message)](Verdict verdict) {
+                   [this, &own, reply, message = std::move(request.message)](Verdict verdict) {
+                       if (verdict == Verdict::accepted) {
+                           note_accepted(fingerprint_of(message));
+                       }
                        reply(acknowledgement(message, own, verdict));
                    });
     } catch (const slg::BadReport& error) {
@@ -96,9 +133,11 @@ bool SlgFace::can_locate(const calls::Call& call) const {
 
 void SlgFace::locate(const calls::CallPtr& call, std::function<void(Result)> done) {
     const ServingNode& node = call->serving_node;
+    const diameter::Origin& own = node_.settings().own;
     node_.request(
-        slg::write_request(call->identities, core_.settings().quality, node_.settings().own,
-                           {node.name, node.realm}),
+        // An AMF may name the target MME without its realm, which a request must have.
+        slg::write_request(call->identities, core_.settings().quality, own,
+                           {node.name, node.realm.empty() ? own.realm : node.realm}),
         node.via, core_.longest_wait(),
         [this, id = call->id, host = node.name,
          answered = core_.await(call, std::move(done))](net::DiameterNode::Outcome outcome) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+#include <mutex>
 #include <vector>
 
 #include "net/diameter/node.hpp"
@@ -29,9 +31,14 @@ public:
     void locate(const calls::CallPtr& call, std::function<void(Result)> done) override;
 
 private:
-    void serve(net::DiameterArrival request, const net::DiameterNode::Reply& reply) const;
+    void serve(net::DiameterArrival request, const net::DiameterNode::Reply& reply);
     Envelope envelope_of(net::DiameterArrival& arrival) const;
+    void note_accepted(std::size_t request);
+    bool was_accepted(std::size_t request);
 
+    std::mutex mutex_;
+    /// The latest reports to be accepted, oldest first.
+    std::deque<std::size_t> accepted_;
     CoreCalls core_;
     std::vector<int> orientation_steps_;
     net::DiameterNode node_;
