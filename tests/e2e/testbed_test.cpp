@@ -84,6 +84,17 @@ TEST_F(Testbed, ReportsKeepTextAsTextAndLoadNothing) {
                          "levels,dense urban / DL1,veracity,25,4.56,69.94,1,4\r\n"));
 }
 
+TEST_F(Testbed, ReadsNumbersAndDatesAsSpreadsheetsSaveThem) {
+    const std::string header = "point;method;HNO;RD;STS;started;address_time\n";
+    const json::Value report = json::parse(
+        testbed(header + "shop;56.0;7.0;Birch;Ave;1/15/2026 9:59:58;15.01.2026 10:00:03\n", {"--json", "-"})
+            .out);
+    EXPECT_EQ(report["compliance_percent"].number(), 100);
+    EXPECT_EQ(report["time_to_fix"].items().at(0)["address_p50"]["value"].number(), 5);
+    EXPECT_TRUE(contains(testbed(header + "shop;;7;Birch;Ave;1/2/2026 10:00:00;\n", {}).err,
+                         "not an unambiguous time"));
+}
+
 TEST_F(Testbed, BadRowsAreNamedAndNothingIsScored) {
     const Outcome outcome = testbed(
         "point,method,address,lat,lon\ncastle,DL1,1 A St,1,1\nshop,DL9,1 A St,1,1\nshop,,,north,1\n", {});

@@ -37,7 +37,7 @@ public:
     CivicAddress read() {
         constexpr std::size_t most_remembered = 50'000;
         const address::TypedAddress typed =
-            columns_.read([&](std::size_t column) { return sheet_.row().cell(column); });
+            columns_.read([&](std::size_t column) { return sheet_.cell(column); });
         std::string key = typed.line;
         for (const auto& [field, value] : typed.fields.elements()) {
             key.append("\n").append(name_of(field)).append("=").append(value);
@@ -117,7 +117,7 @@ std::vector<TestPoint> CampaignFiles::read_points(const std::string& path) const
                         .survey_accuracy = sheet.number("survey_accuracy", 0, 1000),
                         .is_primary = sheet.flag("primary"),
                         .is_interior = sheet.flag("interior")};
-        const auto [earlier, is_new] = rows.emplace(to_upper(point.id), sheet.row().number);
+        const auto [earlier, is_new] = rows.emplace(to_upper(point.id), sheet.row_number());
         if (point.id.empty() || !is_new) {
             sheet.refuse("point", is_new ? "it has no id"
                                          : "row " + std::to_string(earlier->second) + " has this id too");

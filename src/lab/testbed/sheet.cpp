@@ -33,6 +33,29 @@ std::optional<Time> time_from_number(double number) {
     return std::nullopt;
 }
 
+/// The orders in which a spreadsheet saves a date. With slashes, day and month are told apart only if one is
+/// over 12.
+std::optional<Time> time_from_local_form(std::string_view cell) {
+    const std::size_t space = std::min(cell.find(' '), cell.size());
+    std::vector<std::int64_t> date;
+    for (const std::string_view part : split(cell.substr(0, space), "/.")) {
+        date.push_back(parse_integer(part).value_or(0));
+    }
+    if (date.size() != 3) {
+        return std::nullopt;
+    }
+    if (date[0] <= 31) {
+        const bool is_day_first =
+            date[0] > 12 || date[0] == date[1] || cell.find('/') == std::string_view::npos;
+        if (!is_day_first && date[1] <= 12) {
+            return std::nullopt;
+        }
+        date = {date[2], date[is_day_first ? 1 : 0], date[is_day_first ? 0 : 1]};
+    }
+    return parse_time(
+        fmt::format("{:04}-{:02}-{:02} {:0>8}", date[0], date[1], date[2], trim(cell.substr(space))));
+}
+
 }  // namespace
 
 Sheet::Sheet(std::string path, const Headings& headings, const tabular::KnowsColumn& knows_others)
@@ -96,9 +119,17 @@ std::optional<std::size_t> Sheet::index_of(std::string_view column) const {
     return found == columns_.end() ? std::nullopt : std::optional(found->second);
 }
 
-std::string_view Sheet::text(std::string_view column) const {
-    const std::string_view cell = row_.cell(index_of(column));
+std::string_view Sheet::cell(std::optional<std::size_t> index) const {
+    const std::string_view typed = row_.cell(index);
+    // Tools that take a column for numbers write house 12 as "12.0".
+    const bool is_whole =
+        (typed.ends_with(".0") || typed.ends_with(",0")) && parse_integer(typed.substr(0, typed.size() - 2));
+    const std::string_view cell = typed.substr(0, typed.size() - (is_whole ? 2 : 0));
     return equals_ignoring_case(cell, "n/a") || equals_ignoring_case(cell, "null") || cell == "-" ? "" : cell;
+}
+
+std::string_view Sheet::text(std::string_view column) const {
+    return cell(index_of(column));
 }
 
 void Sheet::refuse(std::string_view column, const std::string& cause) const {
@@ -126,9 +157,11 @@ std::optional<bool> Sheet::flag(std::string_view column) const {
 std::optional<Time> Sheet::time(std::string_view column) const {
     const std::string_view cell = text(column);
     const std::optional<double> number = tabular::parse_decimal(cell);
-    const std::optional<Time> value = number ? time_from_number(*number) : parse_time(cell);
+    const std::optional<Time> value = number                ? time_from_number(*number)
+                                      : cell.find('-') == 4 ? parse_time(cell)
+                                                            : time_from_local_form(cell);
     if (!cell.empty() && !value) {
-        refuse(column, quote(cell) + " is not a time such as 2026-01-15 10:20:30");
+        refuse(column, quote(cell) + " is not an unambiguous time, such as 2026-01-15 10:20:30");
     }
     return value;
 }

@@ -30,7 +30,8 @@ public:
     /// Runs `read` on each row, and then throws BadInput if any was refused.
     void for_each_row(const std::function<void()>& read);
 
-    const tabular::Row& row() const { return row_; }
+    std::size_t row_number() const { return row_.number; }
+    std::string_view cell(std::optional<std::size_t> index) const;
     std::string_view text(std::string_view column) const;
     std::optional<double> number(std::string_view column, double low, double high) const;
     std::optional<bool> flag(std::string_view column) const;
