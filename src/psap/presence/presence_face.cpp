@@ -90,7 +90,9 @@ void PresenceFace::subscribe(Transaction& transaction) {
 }
 
 void PresenceFace::interrupt_all() {
-    for (const auto& [call_id, subscriptions] : by_call_) {
+    // A copy, because sending on a dead connection fails its earlier NOTIFYs, and so ends subscriptions.
+    const auto all = by_call_;
+    for (const auto& [call_id, subscriptions] : all) {
         for (const auto& [number, subscription] : subscriptions) {
             subscription->interrupt();
         }
@@ -227,6 +229,9 @@ presence::Terms PresenceFace::read_terms(const Request& request, presence::Filte
 void PresenceFace::forget(const std::string& call_id, std::uint64_t number) {
     log::debug("subscription ended", {{"call", call_id}});
     const auto found = by_call_.find(call_id);
+    if (found == by_call_.end()) {
+        return;
+    }
     count_ -= found->second.erase(number);
     if (found->second.empty()) {
         by_call_.erase(found);
