@@ -14,6 +14,6 @@ pkg_check_modules(sofia REQUIRED IMPORTED_TARGET sofia-sip-ua)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 
 find_library(CSV_LIBRARY csv REQUIRED)
-foreach(part Foundation Net NetSSL Crypto Util XML Zip)
+foreach(part Foundation Net NetSSL Crypto XML Zip)
   find_library(POCO_${part} Poco${part} REQUIRED)
 endforeach()

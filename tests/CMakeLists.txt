@@ -1,12 +1,11 @@
 find_package(GTest REQUIRED GLOBAL)
-find_library(RAPIDCHECK_LIBRARY rapidcheck REQUIRED)
 include(GoogleTest)
 
 # What tests, interop tests and benchmarks share.
 file(GLOB kit_sources CONFIGURE_DEPENDS kit/*.cpp)
 add_library(haligate_kit STATIC ${kit_sources})
 target_include_directories(haligate_kit PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(haligate_kit PUBLIC haligate_app fmt::fmt GTest::gmock ${RAPIDCHECK_LIBRARY})
+target_link_libraries(haligate_kit PUBLIC haligate_app fmt::fmt GTest::gmock)
 add_dependencies(haligate_kit haligate)
 set_source_files_properties(kit/paths.cpp PROPERTIES COMPILE_DEFINITIONS
   "HALIGATE_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";HALIGATE_BUILD_DIR=\"${PROJECT_BINARY_DIR}\"")

@@ -29,7 +29,10 @@ TEST(AddressImport, ReadsEachSchemeOfColumnNames) {
          R"({"type":"FeatureCollection","features":[{"type":"Feature","geometry":{"type":"Point","coordinates":[-71.5,42.5]},
                  "properties":{"number":"12B","street":"N Elm St","city":"Tarn","region":"MA","postcode":1234}}]})"}) {
         const AddressPoints points;
-        EXPECT_EQ(points.import_text(file).err, "") << file;
+        const bool has_hash = std::string_view(file).find("HASH") != std::string_view::npos;
+        EXPECT_EQ(points.import_text(file).err,
+                  has_hash ? "These columns are not known by name: \"ID\", \"HASH\"\n" : "")
+            << file;
         const Validation result = points.validate("12b north elm street, tarn");
         const CivicAddress expected{{country, "US"}, {A1, "MA"},  {A3, "Tarn"}, {PRD, "North"}, {RD, "Elm"},
                                     {STS, "Street"}, {HNO, "12"}, {HNS, "B"},   {PC, "01234"}};

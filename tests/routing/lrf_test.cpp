@@ -150,6 +150,14 @@ TEST_F(Lrf, AnUnusableOrForbiddenLocationFallsBackToTheCell) {
     EXPECT_EQ(report["cell_would_differ"].number(), 1);
 }
 
+TEST_F(Lrf, ABrokenHeaderDoesNotCostTheCallItsRoute) {
+    import_towns();
+    start();
+    for (const char* broken : {"Content-Type: /;;=\r\n", "Contact: <<\r\n", "Session-Expires: soon\r\n"}) {
+        EXPECT_EQ(psap_of(invite(in_cell + broken, "x")), west) << broken;
+    }
+}
+
 TEST_F(Lrf, JoinsAReportedCallAndKeepsItsEsrkAcrossACrash) {
     import_towns();
     start("wait = '30s'");

@@ -168,6 +168,7 @@ private:
 /// A misspelt heading would otherwise lose a whole column without a word.
 void name_unread_columns(const ImportKind& kind, const tabular::Columns& columns) {
     std::vector<std::string> unread;
+    unread.reserve(columns.names.size());
     for (const std::string& name : columns.names) {
         unread.push_back(name.empty() || kind.knows_column(tabular::column_key(name)) ? "" : quote(name));
     }

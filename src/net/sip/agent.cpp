@@ -58,7 +58,9 @@ Stack::Stack() : wakeup_(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
     // NOLINTNEXTLINE(performance-no-int-to-ptr)
     agent = nta_agent_create(root, reinterpret_cast<url_string_t*>(-1), nullptr, nullptr, NTATAG_UA(1),
                              NTATAG_MAXSIZE(longest_message), NTATAG_UDP_MTU(longest_message),
-                             NTATAG_CLIENT_RPORT(1), TAG_END());
+                             NTATAG_CLIENT_RPORT(1),
+                             // An emergency call is not refused for a broken header that it can do without.
+                             NTATAG_BAD_REQ_MASK(sip_mask_request | sip_mask_events), TAG_END());
     if (agent == nullptr || wakeup_ < 0) {
         throw std::system_error(errno, std::generic_category(), "cannot make a SIP agent");
     }
