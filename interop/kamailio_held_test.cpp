@@ -22,6 +22,9 @@ std::string ask(const Kamailio& proxy, const std::string& header) {
     const sockaddr_in address{AF_INET, htons(proxy.port()), {htonl(INADDR_LOOPBACK)}, {}};
     const timeval limit{60, 0};
     const int udp = socket(AF_INET, SOCK_DGRAM, 0);
+    if (udp < 0) {
+        throw std::runtime_error("cannot make a UDP socket");
+    }
     setsockopt(udp, SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit);
     sendto(udp, request.data(), request.size(), 0, reinterpret_cast<const sockaddr*>(&address),
            sizeof address);
