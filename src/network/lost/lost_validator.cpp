@@ -10,6 +10,7 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/lost.hpp"
+#include "net/listen_settings.hpp"
 #include "support/log.hpp"
 
 namespace haligate::network {
@@ -186,14 +187,10 @@ private:
     std::chrono::steady_clock::time_point next_try_;
 };
 
+/// As it was written, once it is known to be usable.
 std::string read_url(const settings::Table& table, std::string_view key) {
-    std::string url = table.text(key);
-    try {
-        net::Url::parse(url);
-    } catch (const BadInput& error) {
-        table.fail(key, error.what());
-    }
-    return url;
+    net::read_url(table, key);
+    return table.text(key);
 }
 
 }  // namespace
