@@ -3,6 +3,7 @@
 #include "kit/paths.hpp"
 #include "kit/running_gateway.hpp"
 #include "kit/service_areas.hpp"
+#include "kit/sipp.hpp"
 
 namespace haligate::kit {
 namespace {
@@ -17,31 +18,9 @@ protected:
 
     /// Returns the messages that SIPp saw.
     std::string play(const std::string& scenario) const {
-        const Outcome outcome = run({"env",
-                                     "-C",
-                                     folder.path(),
-                                     "sipp",
-                                     fmt::format("127.0.0.1:{}", ecscf.port()),
-                                     "-sf",
-                                     source_path("interop/sipp/" + scenario + ".xml"),
-                                     "-i",
-                                     "127.0.0.1",
-                                     "-ci",
-                                     "127.0.0.1",
-                                     "-mi",
-                                     "127.0.0.1",
-                                     "-p",
-                                     std::to_string(free_port()),
-                                     "-m",
-                                     "1",
-                                     "-r",
-                                     "1000",
-                                     "-cid_str",
-                                     "emergency",
-                                     "-nostdin",
-                                     "-trace_msg",
-                                     "-message_file",
-                                     scenario});
+        const Outcome outcome =
+            run(sipp_command(folder.path(), fmt::format("127.0.0.1:{}", ecscf.port()), scenario,
+                             {"-cid_str", "emergency", "-trace_msg", "-message_file", scenario}));
         const std::string messages = read_file(folder.path() + '/' + scenario);
         EXPECT_EQ(outcome.status, 0) << outcome.err << messages;
         return messages.substr(std::min(messages.find("SIP/2.0 200"), messages.size()));

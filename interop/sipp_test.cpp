@@ -1,3 +1,5 @@
+#include "kit/sipp.hpp"
+
 #include <fmt/core.h>
 
 #include "kit/checks.hpp"
@@ -34,40 +36,9 @@ protected:
         folder.write("log", "");
         folder.write("messages", "");
         sipp = std::make_unique<Process>(
-            std::vector<std::string>{"env",
-                                     "-C",
-                                     folder.path(),
-                                     "sipp",
-                                     next_hop,
-                                     "-sf",
-                                     source_path("interop/sipp/" + scenario + ".xml"),
-                                     "-t",
-                                     GetParam(),
-                                     "-i",
-                                     "127.0.0.1",
-                                     "-p",
-                                     std::to_string(free_port()),
-                                     "-m",
-                                     "1",
-                                     "-r",
-                                     "1000",
-                                     "-ci",
-                                     "127.0.0.1",
-                                     "-mi",
-                                     "127.0.0.1",
-                                     "-nostdin",
-                                     "-key",
-                                     "uri",
-                                     call["sip_uri"].text(),
-                                     "-key",
-                                     "event",
-                                     event,
-                                     "-trace_logs",
-                                     "-log_file",
-                                     "log",
-                                     "-trace_msg",
-                                     "-message_file",
-                                     "messages"});
+            sipp_command(folder.path(), next_hop, scenario,
+                         {"-t", GetParam(), "-key", "uri", call["sip_uri"].text(), "-key", "event", event,
+                          "-trace_logs", "-log_file", "log", "-trace_msg", "-message_file", "messages"}));
     }
 
     std::string messages() const { return read_file(folder.path() + "/messages"); }
