@@ -57,6 +57,16 @@ void Audience::answer_all(const CallPtr& call, Failure failure, Deferred& deferr
     });
 }
 
+std::vector<std::string> Audience::awaited() const {
+    std::vector<std::string> ids;
+    for (const auto& [id, seats] : seats_) {
+        if (!seats.waiters.empty()) {
+            ids.push_back(id);
+        }
+    }
+    return ids;
+}
+
 bool Audience::begin_attempt(const std::string& id) {
     return !std::exchange(seats_[id].attempting, true);
 }
@@ -73,9 +83,11 @@ void Audience::remove_watcher(const std::string& id, std::uint64_t ticket) {
     with_seats(id, [&](Seats& seats) { seats.watchers.erase(ticket); });
 }
 
-void Audience::announce(Event event, const CallPtr& call, Deferred& deferred) {
-    for (const Calls::Listener& observer : observers_) {
-        deferred.emplace_back([&observer, event, call] { observer(event, call); });
+void Audience::announce(Event event, const CallPtr& call, Deferred& deferred, Origin origin) {
+    for (const auto& [observer, heard] : observers_) {
+        if (heard == Origin::any_node || origin == Origin::this_node) {
+            deferred.emplace_back([listener = &observer, event, call] { (*listener)(event, call); });
+        }
     }
     with_seats(call->id, [&](Seats& seats) {
         for (const auto& [ticket, watcher] : seats.watchers) {

@@ -33,10 +33,18 @@ public:
     bool begin_attempt(const std::string& id);
     void end_attempt(const std::string& id);
 
-    void add_observer(Calls::Listener listener) { observers_.push_back(std::move(listener)); }
+    /// The calls on which some bid waits.
+    std::vector<std::string> awaited() const;
+
+    /// Where a change was made.
+    enum class Origin { this_node, any_node };
+
+    void add_observer(Calls::Listener listener, Origin heard) {
+        observers_.emplace_back(std::move(listener), heard);
+    }
     void add_watcher(const std::string& id, std::uint64_t ticket, Calls::Listener listener);
     void remove_watcher(const std::string& id, std::uint64_t ticket);
-    void announce(Event event, const CallPtr& call, Deferred& deferred);
+    void announce(Event event, const CallPtr& call, Deferred& deferred, Origin origin = Origin::this_node);
 
 private:
     struct Seats {
@@ -49,7 +57,7 @@ private:
     void with_seats(const std::string& id, const std::function<void(Seats&)>& change);
 
     std::unordered_map<std::string, Seats> seats_;
-    std::vector<Calls::Listener> observers_;
+    std::vector<std::pair<Calls::Listener, Origin>> observers_;
     std::uint64_t tickets_ = 0;
     std::size_t waiting_ = 0;
 };

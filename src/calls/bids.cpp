@@ -26,7 +26,7 @@ void Calls::bid(const CallPtr& call, Want want, Duration patience, std::function
         const bool can_ask = want == Want::fresh && state.ask(current, deferred);
         if (current->is_located() && !can_ask) {
             answer_now(current, Failure::none);
-        } else if (patience <= Duration::zero()) {
+        } else if (patience <= Duration::zero() || !state.lets_bids_wait) {
             answer_now(current, Failure::timeout);
         } else if (state.audience.waiting() >= state.settings.most_waiting_bids) {
             answer_now(current, Failure::congestion);
@@ -34,6 +34,20 @@ void Calls::bid(const CallPtr& call, Want want, Duration patience, std::function
             state.wait(current->id, want, patience, std::move(done));
         }
     });
+}
+
+void Calls::stop_waiting() {
+    state_->transact([&](Deferred& deferred) {
+        state_->lets_bids_wait = false;
+        for (const std::string& id : state_->audience.awaited()) {
+            state_->audience.answer_all(state_->directory.by_id(id), Failure::timeout, deferred);
+        }
+    });
+}
+
+std::size_t Calls::waiting_bids() const {
+    const std::scoped_lock lock(state_->mutex);
+    return state_->audience.waiting();
 }
 
 bool Calls::can_locate(const Call& call) const {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "calls/memo.hpp"
 #include "haligate/location/identity.hpp"
 #include "haligate/location/location.hpp"
 
@@ -46,6 +47,8 @@ struct Call {
     std::string former_esrk;
     Time started;
     Time expires;
+    /// When `expires` was last set, by the same clock.
+    Time renewed;
     /// Grows with each change. Events from different threads can arrive out of order; this tells.
     std::uint64_t revision = 0;
 
@@ -68,6 +71,8 @@ struct Call {
     std::vector<std::string> report_digests;
     /// Null unless this gateway routed the call.
     std::shared_ptr<const Route> route;
+
+    Memo memo;
 
     bool is_located() const { return latest && latest->location.has_place(); }
 };

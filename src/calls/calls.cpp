@@ -32,7 +32,23 @@ void Calls::add_locator(Locator& locator) {
 }
 
 void Calls::observe(Listener listener) {
-    state_->audience.add_observer(std::move(listener));
+    state_->audience.add_observer(std::move(listener), Audience::Origin::any_node);
+}
+
+void Calls::observe_own(Listener listener) {
+    state_->audience.add_observer(std::move(listener), Audience::Origin::this_node);
+}
+
+void Calls::use(Cluster& cluster) {
+    state_->cluster = &cluster;
+}
+
+Cluster* Calls::cluster() const {
+    return state_->cluster;
+}
+
+Duration Calls::store_lag() const {
+    return state_->store.lag();
 }
 
 CallPtr Calls::find(const Identities& keys) const {

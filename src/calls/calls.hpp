@@ -63,6 +63,7 @@ enum class Event { opened, located, handed_over, released };
 /// Calls back for as long as it is kept.
 using Watch = std::shared_ptr<void>;
 
+class Cluster;
 class Forwarder;
 
 /// The live calls. Any thread may use it, and nothing here blocks. A callback may run before the function
@@ -80,10 +81,13 @@ public:
     void use(AddressFinder& finder);
     void use(Recorder& recorder);
     void use(Forwarder& forwarder);
+    void use(Cluster& cluster);
     /// The first that can locate a call is asked.
     void add_locator(Locator& locator);
-    /// Hears of every call.
+    /// Hears of every call, at whichever node it changes.
     void observe(Listener listener);
+    /// Hears only of changes made at this node, for what must be done once among all the nodes.
+    void observe_own(Listener listener);
 
     // Each of these calls `done`, which may be empty, once the change is durable.
 
@@ -117,6 +121,14 @@ public:
     /// is at work on a fresh fix. Then it waits, for at most `patience`, and holds no thread. All the bids on
     /// one call share one attempt.
     void bid(const CallPtr& call, Want want, Duration patience, std::function<void(const Answer&)> done);
+
+    /// For shutting down: answers each waiting bid with what is held, and lets no more wait.
+    void stop_waiting();
+    std::size_t waiting_bids() const;
+    /// How long the oldest report that is not yet acknowledged has waited for the store.
+    Duration store_lag() const;
+    /// Null unless the store is shared.
+    Cluster* cluster() const;
 
     /// Hears of one call. Null if it has ended. An event already on its way may arrive after the watch goes.
     Watch watch(const std::string& id, Listener listener);

@@ -24,6 +24,8 @@ public:
     virtual void erase(const std::string& id, Done done) = 0;
     /// For shutting down: blocks until every `done` given so far has run.
     virtual void flush() = 0;
+    /// How long the oldest `done` that has not run has waited.
+    virtual Duration lag() const { return {}; }
 };
 
 /// What a scan says about the caller's address.
@@ -78,6 +80,9 @@ public:
     virtual ~Locator() = default;
     /// Called with the calls locked.
     virtual bool can_locate(const Call& call) const = 0;
+    /// For a call that it can locate: whether this node has a link to the server now. If not, another node
+    /// is asked first. Called with the calls locked.
+    virtual bool reaches(const Call& /*call*/) const { return true; }
     /// Calls `done` once, within a time limit of its own.
     virtual void locate(const CallPtr& call, std::function<void(Result)> done) = 0;
 };

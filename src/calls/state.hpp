@@ -63,11 +63,13 @@ public:
     AddressFinder* finder = nullptr;
     Recorder* recorder = nullptr;
     Forwarder* forwarder = nullptr;
+    Cluster* cluster = nullptr;
     std::vector<Locator*> locators;
 
     mutable std::mutex mutex;
     Directory directory;
     Audience audience;
+    bool lets_bids_wait = true;
 
 private:
     void apply(const std::string& id, const Report& report, Fix fix, Record entry, Event event,

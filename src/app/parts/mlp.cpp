@@ -154,7 +154,7 @@ void add_mlp(Gateway& gateway) {
     }
     const auto part = std::make_shared<MlpPart>(gateway);
     // The calls outlive the parts.
-    gateway.calls().observe([weak = std::weak_ptr(part)](calls::Event event, const calls::CallPtr& call) {
+    gateway.calls().observe_own([weak = std::weak_ptr(part)](calls::Event event, const calls::CallPtr& call) {
         if (const auto alive = weak.lock()) {
             alive->pusher().announce(event, call);
         }
