@@ -23,6 +23,8 @@ struct Node {
     mutable bool was_read = false;
     /// Keys looked for in this table, from which a misspelt key's correction is offered.
     mutable std::vector<std::string> sought;
+    /// Stand-ins for the tables that were looked for in vain.
+    mutable std::vector<std::shared_ptr<const Node>> absent;
 };
 
 Node parse_toml(std::string_view text, const std::string& origin);

@@ -30,6 +30,37 @@ std::span<const Node> items_of(const Node* node) {
     return node->kind == Kind::list ? std::span(node->children) : std::span(node, 1);
 }
 
+std::string path_in(const Node& node) {
+    const std::size_t folder_end = node.origin->rfind('/');
+    if (node.text.empty() || node.text.starts_with('/') || folder_end == std::string::npos) {
+        return node.text;
+    }
+    return node.origin->substr(0, folder_end + 1) + node.text;
+}
+
+std::string comparable(const Node& node) {
+    std::string text = node.text;
+    if (node.kind == Kind::text && node.key.ends_with("_file")) {
+        try {
+            text = read_file(path_in(node));
+        } catch (const BadInput& error) {
+            text = error.what();
+        }
+    }
+    std::vector<std::string> parts(node.children.size());
+    std::ranges::transform(node.children, parts.begin(), comparable);
+    if (node.kind == Kind::table) {
+        std::ranges::sort(parts);
+    }
+    return fmt::format("{}={}:{},{},{}[{}]", node.key, text.size(), text, node.number, node.flag,
+                       join(parts, ","));
+}
+
+const Node* stand_in(const Node& table, std::string_view key) {
+    const auto found = std::ranges::find(table.absent, key, &Node::key);
+    return found == table.absent.end() ? nullptr : found->get();
+}
+
 }  // namespace
 
 Table::Table(std::shared_ptr<const Node> node, std::string name)
@@ -164,13 +195,7 @@ std::vector<double> Table::numbers(std::string_view key, Range range) const {
 }
 
 std::string Table::path(std::string_view key) const {
-    std::string path = text(key, "");
-    const std::string& origin = *place_of(key).origin;
-    const std::size_t folder_end = origin.rfind('/');
-    if (path.empty() || path.starts_with('/') || folder_end == std::string::npos) {
-        return path;
-    }
-    return origin.substr(0, folder_end + 1) + path;
+    return text(key, "").empty() ? "" : path_in(place_of(key));
 }
 
 std::string Table::secret(std::string_view key) const {
@@ -217,8 +242,11 @@ std::size_t Table::index_of_choice(std::string_view key, const std::vector<std::
 Table Table::table(std::string_view key) const {
     const Node* node = find(key);
     if (node == nullptr) {
-        return {std::make_shared<const Node>(Node{.origin = node_->origin, .line = node_->line}),
-                join({name_, std::string(key)}, ".")};
+        if (stand_in(*node_, key) == nullptr) {
+            node_->absent.push_back(std::make_shared<const Node>(
+                Node{.key = std::string(key), .origin = node_->origin, .line = node_->line}));
+        }
+        return child(*stand_in(*node_, key), key);
     }
     if (node->kind != Kind::table) {
         fail(key, "expected a table");
@@ -258,6 +286,35 @@ void Table::refuse_unread_keys() const {
             }
         }
     }
+}
+
+std::map<std::string, std::string> Table::values() const {
+    std::map<std::string, std::string> values;
+    for (const Node& node : node_->children) {
+        if (node.kind != Kind::table || node.children.empty()) {
+            values[node.key] = comparable(node);
+            continue;
+        }
+        for (auto& [name, value] : child(node, node.key).values()) {
+            values[node.key + '.' + name] = std::move(value);
+        }
+    }
+    return values;
+}
+
+bool Table::was_sought(std::string_view name) const {
+    const Node* table = node_.get();
+    for (const std::string_view key : split(name, ".")) {
+        if (std::ranges::find(table->sought, key) == table->sought.end()) {
+            return false;
+        }
+        const auto found = std::ranges::find(table->children, key, &Node::key);
+        table = found != table->children.end() ? &*found : stand_in(*table, key);
+        if (table == nullptr || table->kind != Kind::table) {
+            break;
+        }
+    }
+    return true;
 }
 
 }  // namespace haligate::settings

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <initializer_list>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -66,6 +67,13 @@ public:
     [[noreturn]] void fail(std::string_view key, std::string_view cause) const;
     /// Fails on the first key, at any depth, that nothing has read: it is most likely misspelt.
     void refuse_unread_keys() const;
+
+    /// For telling what has changed: every value beneath, by its dotted name, in a form that is good only
+    /// for comparing. A list is one value, and a secret's file counts for what it holds. No key is marked as
+    /// read.
+    std::map<std::string, std::string> values() const;
+    /// Whether anything has looked for the value with this dotted name, even in vain.
+    bool was_sought(std::string_view name) const;
 
 private:
     Table(std::shared_ptr<const Node> node, std::string name);
