@@ -1,1 +1,1 @@
-haligate_module(support USES settings LIBRARIES OpenSSL::Crypto ${POCO_Foundation} Threads::Threads)
+haligate_module(support USES settings LIBRARIES OpenSSL::Crypto Threads::Threads)

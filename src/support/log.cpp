@@ -1,12 +1,16 @@
 #include "support/log.hpp"
 
+#include <algorithm>
 #include <array>
 #include <atomic>
-#include <cstdio>
+#include <condition_variable>
+#include <cstdlib>
+#include <mutex>
+#include <thread>
+#include <utility>
 
-#include <Poco/AsyncChannel.h>
-#include <Poco/Message.h>
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include "haligate/base/time.hpp"
 #include "haligate/base/unicode.hpp"
@@ -18,21 +22,80 @@ namespace {
 constexpr int longest_backlog = 10'000;
 
 std::atomic<Level> lowest_level = Level::info;
-std::atomic<int> backlog = 0;
-std::atomic<int> lines_dropped = 0;
+std::atomic<std::uint64_t> dropped = 0;
 
-class StandardError : public Poco::Channel {  // NOLINT(cppcoreguidelines-virtual-class-destructor)
+/// Writes all the lines that have gathered at once. A reader that has stalled holds up neither an answer
+/// nor the program's exit, which is why the writer is never destroyed and its thread never joined.
+class Writer {
 public:
-    void log(const Poco::Message& message) override {
-        std::fputs(message.getText().c_str(), stderr);
-        --backlog;
+    static Writer& instance() {
+        static Writer& only = *new Writer;
+        return only;
     }
-};
 
-Poco::Channel& channel() {
-    static Poco::AutoPtr<Poco::AsyncChannel> queued = new Poco::AsyncChannel(new StandardError);
-    return *queued;
-}
+    void add(std::string line) {
+        const std::scoped_lock lock(mutex_);
+        if (backlog_ >= longest_backlog) {
+            ++dropped;
+            return;
+        }
+        if (const std::uint64_t untold = dropped - std::exchange(told_, dropped); untold > 0) {
+            line += fmt::format(" lines_dropped={}", untold);
+        }
+        lines_.append(line).append("\n");
+        if (++backlog_ == 1) {
+            changed_.notify_all();
+        }
+    }
+
+private:
+    Writer() {
+        std::thread([this] { run(); }).detach();
+        std::ignore = std::atexit([] { instance().finish(); });
+    }
+
+    [[noreturn]] void run() {
+        std::unique_lock lock(mutex_);
+        while (true) {
+            changed_.wait(lock, [this] { return backlog_ > 0; });
+            const std::string batch = std::exchange(lines_, {});
+            const int count = backlog_;
+            lock.unlock();
+            put(batch);
+            // While this thread rests, a busy gateway adds lines without having to wake it for each.
+            std::this_thread::sleep_for(Duration(2));
+            lock.lock();
+            backlog_ -= count;
+            changed_.notify_all();
+        }
+    }
+
+    static void put(std::string_view rest) {
+        while (!rest.empty()) {
+            const ssize_t written = ::write(STDERR_FILENO, rest.data(), rest.size());
+            if (written >= 0) {
+                rest.remove_prefix(static_cast<std::size_t>(written));
+            } else if (errno == EAGAIN || errno == EINTR) {
+                std::this_thread::sleep_for(Duration(10));
+            } else {
+                dropped += static_cast<std::uint64_t>(std::ranges::count(rest, '\n'));
+                return;
+            }
+        }
+    }
+
+    void finish() {
+        std::unique_lock lock(mutex_);
+        changed_.wait_for(lock, std::chrono::seconds(1), [this] { return backlog_ == 0; });
+    }
+
+    std::mutex mutex_;
+    std::condition_variable changed_;
+    std::string lines_;
+    /// Those of lines_, and those being written.
+    int backlog_ = 0;
+    std::uint64_t told_ = 0;
+};
 
 /// logfmt, so that a peer's text can never pass for a field or a line of ours.
 void append_field(std::string& line, std::string_view key, std::string_view value) {
@@ -51,13 +114,17 @@ void set_level(Level lowest) {
     lowest_level = lowest;
 }
 
+bool is_on(Level level) {
+    return level >= lowest_level;
+}
+
+std::uint64_t lines_dropped() {
+    return dropped;
+}
+
 void write(Level level, std::string_view event, Fields fields) {
     static constexpr std::array names{"debug", "info", "warning", "error"};
-    if (level < lowest_level) {
-        return;
-    }
-    if (backlog >= longest_backlog) {
-        ++lines_dropped;
+    if (!is_on(level)) {
         return;
     }
     const Time now = std::chrono::floor<Duration>(std::chrono::system_clock::now());
@@ -67,11 +134,7 @@ void write(Level level, std::string_view event, Fields fields) {
     for (const auto& [key, value] : fields) {
         append_field(line, key, value);
     }
-    if (const int dropped = lines_dropped.exchange(0); dropped > 0) {
-        append_field(line, "lines_dropped", std::to_string(dropped));
-    }
-    ++backlog;
-    channel().log(Poco::Message("", line + '\n', Poco::Message::PRIO_INFORMATION));
+    Writer::instance().add(std::move(line));
 }
 
 }  // namespace haligate::log

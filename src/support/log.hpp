@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <initializer_list>
 #include <string_view>
 #include <utility>
@@ -13,7 +14,10 @@ enum class Level { debug, info, warning, error };
 using Fields = std::initializer_list<std::pair<std::string_view, std::string_view>>;
 
 void set_level(Level lowest);
+bool is_on(Level level);
 void write(Level level, std::string_view event, Fields fields);
+/// How many lines have been lost because nothing read them.
+std::uint64_t lines_dropped();
 
 inline void debug(std::string_view event, Fields fields = {}) {
     write(Level::debug, event, fields);
