@@ -1,6 +1,9 @@
 #include "net/tls.hpp"
 
+#include <algorithm>
 #include <array>
+#include <ctime>
+#include <mutex>
 
 #include <fmt/core.h>
 #include <openssl/err.h>
@@ -9,6 +12,8 @@
 
 #include "base/files.hpp"
 #include "haligate/base/error.hpp"
+#include "support/crypto.hpp"
+#include "support/log.hpp"
 
 namespace haligate::net {
 namespace {
@@ -48,6 +53,18 @@ void load_identity(SSL_CTX* context, const TlsSettings& settings) {
     require(SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM), "key for that certificate",
             key);
     require(SSL_CTX_check_private_key(context), "key for that certificate", key);
+}
+
+void load_trust(SSL_CTX* context, const TlsSettings& settings, bool is_server) {
+    if (!settings.ca.empty()) {
+        require(SSL_CTX_load_verify_file(context, settings.ca.c_str()), "list of authorities", settings.ca);
+        SSL_CTX_set_verify(
+            context, SSL_VERIFY_PEER | (settings.require_certificate ? SSL_VERIFY_FAIL_IF_NO_PEER_CERT : 0),
+            nullptr);
+    } else if (!is_server) {
+        SSL_CTX_set_default_verify_paths(context);
+        SSL_CTX_set_verify(context, SSL_VERIFY_PEER, nullptr);
+    }
 }
 
 std::string text_of(const ASN1_STRING* string) {
@@ -99,39 +116,143 @@ TlsSettings TlsSettings::read(const settings::Table& table, bool is_server) {
     return settings;
 }
 
+class TlsContext::State {
+public:
+    using Native = std::shared_ptr<SSL_CTX>;
+
+    State(TlsSettings settings, bool is_server, const std::vector<std::string>& protocols)
+        : settings_(std::move(settings)), is_server_(is_server) {
+        for (const std::string& protocol : protocols) {
+            protocols_ += static_cast<char>(protocol.size()) + protocol;
+        }
+        native_ = build(settings_);
+    }
+
+    /// Those that are alive, after adding the newcomer if there is one.
+    static std::vector<std::shared_ptr<State>> all(const std::shared_ptr<State>& newcomer = nullptr) {
+        static std::mutex mutex;
+        static std::vector<std::weak_ptr<State>> known;
+        const std::scoped_lock lock(mutex);
+        known.push_back(newcomer);
+        std::vector<std::shared_ptr<State>> alive;
+        for (const std::weak_ptr<State>& one : known) {
+            if (std::shared_ptr<State> state = one.lock()) {
+                alive.push_back(std::move(state));
+            }
+        }
+        known.assign(alive.begin(), alive.end());
+        return alive;
+    }
+
+    Native build(const TlsSettings& settings) {
+        Native native(SSL_CTX_new(is_server_ ? TLS_server_method() : TLS_client_method()), SSL_CTX_free);
+        SSL_CTX* context = native.get();
+        SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
+        SSL_CTX_set_cipher_list(context, "ECDHE+AESGCM:ECDHE+CHACHA20");
+        SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION | SSL_OP_CIPHER_SERVER_PREFERENCE);
+        SSL_CTX_set_mode(context, SSL_MODE_RELEASE_BUFFERS);
+        if (!settings.certificate.empty()) {
+            load_identity(context, settings);
+        }
+        load_trust(context, settings, is_server_);
+        if (!is_server_) {
+            SSL_CTX_set_alpn_protos(context, octets(protocols_), static_cast<unsigned>(protocols_.size()));
+            return native;
+        }
+        // Without one, a client with a certificate cannot resume its session. It is new each time, so that
+        // none can resume a session whose authority is no longer trusted.
+        const std::string session_context = random_token();
+        SSL_CTX_set_session_id_context(context, octets(session_context),
+                                       static_cast<unsigned>(session_context.size()));
+        if (!protocols_.empty()) {
+            SSL_CTX_set_alpn_select_cb(context, select_protocol, &protocols_);
+        }
+        return native;
+    }
+
+    void use(Native native, const TlsSettings& settings) {
+        const std::scoped_lock lock(mutex_);
+        native_ = std::move(native);
+        settings_ = settings;
+    }
+
+    Native native() const {
+        const std::scoped_lock lock(mutex_);
+        return native_;
+    }
+
+    TlsSettings settings() const {
+        const std::scoped_lock lock(mutex_);
+        return settings_;
+    }
+
+private:
+    mutable std::mutex mutex_;
+    TlsSettings settings_;
+    Native native_;
+    bool is_server_;
+    /// In ALPN's wire form.
+    std::string protocols_;
+};
+
 TlsContext::TlsContext(const TlsSettings& settings, bool is_server, const std::vector<std::string>& protocols)
-    : context_(SSL_CTX_new(is_server ? TLS_server_method() : TLS_client_method()), SSL_CTX_free) {
-    SSL_CTX* context = context_.get();
-    SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION);
-    SSL_CTX_set_cipher_list(context, "ECDHE+AESGCM:ECDHE+CHACHA20");
-    SSL_CTX_set_options(context, SSL_OP_NO_RENEGOTIATION | SSL_OP_CIPHER_SERVER_PREFERENCE);
-    SSL_CTX_set_mode(context, SSL_MODE_RELEASE_BUFFERS);
-    if (!settings.certificate.empty()) {
-        load_identity(context, settings);
+    : state_(std::make_shared<State>(settings, is_server, protocols)) {
+    State::all(state_);
+}
+
+TlsContext::~TlsContext() = default;
+
+ssl_ctx_st* TlsContext::native() const {
+    return state_->native().get();
+}
+
+void TlsContext::take_over(ssl_ctx_st* other) {
+    const auto on_hello = [](SSL* session, int* /*alert*/, void* state) {
+        const State::Native ours = static_cast<State*>(state)->native();
+        SSL_set_SSL_CTX(session, ours.get());
+        // The other library's callback would look for its own data in our context.
+        SSL_set_verify(session, SSL_CTX_get_verify_mode(ours.get()),
+                       [](int is_trusted, X509_STORE_CTX*) { return is_trusted; });
+        return SSL_CLIENT_HELLO_SUCCESS;
+    };
+    SSL_CTX_set_client_hello_cb(other, on_hello, state_.get());
+}
+
+Task TlsContext::prepare_renewal(const std::map<std::string, TlsSettings>& listeners) {
+    std::vector<Task> swaps;
+    for (const std::shared_ptr<State>& state : State::all()) {
+        TlsSettings settings = state->settings();
+        const auto named = listeners.find(settings.listener);
+        settings = named != listeners.end() ? named->second : settings;
+        try {
+            swaps.emplace_back(
+                [state, settings, native = state->build(settings)] { state->use(native, settings); });
+        } catch (const BadInput& error) {
+            if (named != listeners.end()) {
+                throw;
+            }
+            // The new configuration has been checked, so it no longer names this file.
+            log::debug("a certificate was not read again", {{"cause", error.what()}});
+        }
     }
-    if (!settings.ca.empty()) {
-        require(SSL_CTX_load_verify_file(context, settings.ca.c_str()), "list of authorities", settings.ca);
-        SSL_CTX_set_verify(
-            context, SSL_VERIFY_PEER | (settings.require_certificate ? SSL_VERIFY_FAIL_IF_NO_PEER_CERT : 0),
-            nullptr);
-    } else if (!is_server) {
-        SSL_CTX_set_default_verify_paths(context);
-        SSL_CTX_set_verify(context, SSL_VERIFY_PEER, nullptr);
+    return [swaps = std::move(swaps)] {
+        for (const Task& swap : swaps) {
+            swap();
+        }
+    };
+}
+
+std::map<std::string, Time> TlsContext::expiries() {
+    std::map<std::string, Time> expiries;
+    for (const std::shared_ptr<State>& state : State::all()) {
+        const State::Native native = state->native();
+        const X509* certificate = SSL_CTX_get0_certificate(native.get());
+        std::tm end{};
+        if (certificate != nullptr && ASN1_TIME_to_tm(X509_get0_notAfter(certificate), &end) == 1) {
+            expiries[state->settings().certificate] = Time(std::chrono::seconds(timegm(&end)));
+        }
     }
-    for (const std::string& protocol : protocols) {
-        protocols_ += static_cast<char>(protocol.size()) + protocol;
-    }
-    if (!is_server) {
-        SSL_CTX_set_alpn_protos(context, octets(protocols_), static_cast<unsigned>(protocols_.size()));
-        return;
-    }
-    // Without this, a client with a certificate cannot resume its session.
-    const std::string session_context = "haligate";
-    SSL_CTX_set_session_id_context(context, octets(session_context),
-                                   static_cast<unsigned>(session_context.size()));
-    if (!protocols_.empty()) {
-        SSL_CTX_set_alpn_select_cb(context, select_protocol, &protocols_);
-    }
+    return expiries;
 }
 
 std::shared_ptr<TlsContext> TlsContext::server(const TlsSettings& settings,
@@ -145,7 +266,7 @@ std::shared_ptr<TlsContext> TlsContext::client(const TlsSettings& settings,
 }
 
 TlsSession::TlsSession(std::shared_ptr<TlsContext> context, const std::string& server_name)
-    : context_(std::move(context)), session_(SSL_new(context_->native()), SSL_free) {
+    : context_(std::move(context)), session_(SSL_new(context_->state_->native().get()), SSL_free) {
     SSL* session = session_.get();
     SSL_set_bio(session, BIO_new(BIO_s_mem()), BIO_new(BIO_s_mem()));
     if (server_name.empty()) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -21,6 +22,8 @@ struct TlsSettings {
     std::string ca;
     /// For a server with `ca`: a client that shows no certificate is refused.
     bool require_certificate = true;
+    /// The listener that they are for, if any. See TlsContext::prepare_renewal().
+    std::string listener;
 
     /// Reads `certificate`, `key`, `ca` and `require_certificate`, and checks that the files are usable.
     static TlsSettings read(const settings::Table& table, bool is_server);
@@ -36,12 +39,24 @@ public:
                                               const std::vector<std::string>& protocols = {});
 
     TlsContext(const TlsSettings& settings, bool is_server, const std::vector<std::string>& protocols);
-    ssl_ctx_st* native() const { return context_.get(); }
+    ~TlsContext();
+
+    /// Valid until the next renewal.
+    ssl_ctx_st* native() const;
+    /// Makes another library's server hand each of its handshakes to this context, which must outlive it.
+    void take_over(ssl_ctx_st* other);
+
+    /// Reads the files of every context in the process again, or for a listener the files named here.
+    /// Nothing changes until the task is run, and then only for new handshakes.
+    static Task prepare_renewal(const std::map<std::string, TlsSettings>& listeners);
+    /// When each certificate in use expires, by its file.
+    static std::map<std::string, Time> expiries();
 
 private:
-    std::unique_ptr<ssl_ctx_st, void (*)(ssl_ctx_st*)> context_;
-    /// In ALPN's wire form.
-    std::string protocols_;
+    friend class TlsSession;
+
+    class State;
+    std::shared_ptr<State> state_;
 };
 
 /// One connection's TLS, as a filter between plain and wire bytes. It touches no socket.

@@ -19,12 +19,14 @@ void Alarms::raise(Alarm alarm) {
     const std::scoped_lock lock(state_->mutex);
     const auto standing = std::ranges::find(state_->active, alarm.id, &Alarm::id);
     if (standing != state_->active.end()) {
+        alarm.since = standing->since;
         *standing = std::move(alarm);
         return;
     }
     log::error(
         "alarm raised",
         {{"alarm", alarm.id}, {"cause", alarm.cause}, {"effect", alarm.effect}, {"action", alarm.action}});
+    alarm.since = std::chrono::floor<Duration>(std::chrono::system_clock::now());
     state_->active.push_back(std::move(alarm));
 }
 

@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "haligate/base/time.hpp"
+
 namespace haligate {
 
 /// A lasting fault, described for the engineer on night duty.
@@ -14,6 +16,8 @@ struct Alarm {
     std::string cause;
     std::string effect;
     std::string action;
+    /// Set by Alarms, when it rises.
+    Time since;
 };
 
 /// The faults that stand now. Each is logged when it rises and when it clears. Any thread may use it.
