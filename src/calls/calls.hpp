@@ -63,6 +63,7 @@ enum class Event { opened, located, handed_over, released };
 /// Calls back for as long as it is kept.
 using Watch = std::shared_ptr<void>;
 
+class Admission;
 class Cluster;
 class Forwarder;
 
@@ -130,6 +131,11 @@ public:
     /// Null unless the store is shared.
     Cluster* cluster() const;
 
+    /// A PSAP's bid: as bid(), unless it is shed, or the client with this id has its share of bids waiting.
+    void bid_for(std::string_view client, const CallPtr& call, Want want, Duration patience,
+                 std::function<void(const Answer&)> done);
+    Admission& admission() const { return *admission_; }
+
     /// Hears of one call. Null if it has ended. An event already on its way may arrive after the watch goes.
     Watch watch(const std::string& id, Listener listener);
 
@@ -141,7 +147,10 @@ public:
 
 private:
     class State;
+    static std::shared_ptr<Admission> new_admission();
+
     std::shared_ptr<State> state_;
+    std::shared_ptr<Admission> admission_ = new_admission();
 };
 
 }  // namespace haligate::calls
