@@ -54,6 +54,8 @@ public:
     virtual void on_close(std::string_view /*cause*/) {}
     /// While an answer is owed, neither the idle limit nor the peer's half-close ends the connection.
     virtual bool owes_answer() const { return false; }
+    /// The gateway is stopping, and will close this accepted connection once nothing is owed on it.
+    virtual void on_drain() {}
 };
 
 /// Called on the connection's loop once TLS is up. Null refuses the connection.

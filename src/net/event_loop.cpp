@@ -7,6 +7,8 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/steady_timer.hpp>
 
+#include "net/lobby.hpp"
+
 namespace haligate::net {
 
 namespace asio = boost::asio;
@@ -37,10 +39,12 @@ void EventLoop::start() {
 }
 
 void EventLoop::stop() {
-    state_->context.stop();
-    if (!is_current() && state_->thread.joinable()) {
-        state_->thread.join();
+    if (is_current() || !state_->thread.joinable()) {
+        state_->context.stop();
+        return;
     }
+    post([this] { state_->context.stop(); });
+    state_->thread.join();
 }
 
 void EventLoop::post(Task task) {
@@ -70,7 +74,7 @@ void EventLoop::run_timers() {
     }
 }
 
-Loops::Loops(std::size_t count) {
+Loops::Loops(std::size_t count) : lobby_(std::make_unique<Lobby>()) {
     while (loops_.size() < count) {
         loops_.push_back(std::make_unique<EventLoop>());
     }

@@ -21,8 +21,8 @@ public:
     void run();
     /// Runs on a thread of its own until stop().
     void start();
-    /// From another thread, this also waits for the thread that start() made. Stop a loop before destroying
-    /// what its handlers use.
+    /// From another thread, this also waits for the thread that start() made, which first runs the tasks
+    /// posted so far. Stop a loop before destroying what its handlers use.
     void stop();
 
     void post(Task task) override;
@@ -39,6 +39,8 @@ private:
     std::unique_ptr<State> state_;
 };
 
+class Lobby;
+
 /// The loops among which connections are shared out.
 class Loops {
 public:
@@ -51,8 +53,13 @@ public:
     /// Where listeners and housekeeping run.
     EventLoop& first() { return *loops_.front(); }
     EventLoop& at(std::size_t turn) { return *loops_[turn % loops_.size()]; }
+    std::size_t size() const { return loops_.size(); }
+    /// The listeners on these loops, and the connections that they have accepted.
+    Lobby& lobby() { return *lobby_; }
 
 private:
+    /// It outlives the connections, which go with their loops.
+    std::unique_ptr<Lobby> lobby_;
     std::vector<std::unique_ptr<EventLoop>> loops_;
 };
 

@@ -20,8 +20,11 @@ struct ListenSettings {
     std::size_t most_connections = 16'384;
     /// One-to-one SCTP in place of TCP, for Diameter.
     bool is_sctp = false;
+    /// How long a message may take from its first byte to its last.
+    Duration message_limit = std::chrono::seconds(15);
 
-    /// Reads `listen`, `tls`, `idle_timeout` and `max_connections`, starting from `defaults`.
+    /// Reads `listen`, `tls`, `idle_timeout`, `message_timeout` and `max_connections`, starting from
+    /// `defaults`.
     static ListenSettings read(const settings::Table& table, ListenSettings defaults);
 };
 
