@@ -34,7 +34,6 @@ public:
     }
 
     void record(calls::Record record) override {
-        using enum calls::Record::Kind;
         const std::scoped_lock lock(mutex_);
         Block& block = gathering_.block;
         if (block.bytes.size() > most_gathered_bytes) {
@@ -44,9 +43,8 @@ public:
         writer_.append(record, block.bytes);
         block.first = std::min(block.first, record.time);
         block.last = std::max(block.last, record.time);
-        if (const calls::CallPtr& call = record.call; call && record.kind <= released) {
-            gathering_.calls.push_back({call->id, call->identities, call->started,
-                                        record.kind == released ? std::optional(record.time) : std::nullopt});
+        if (std::optional<CallSummary> summary = summary_of(record)) {
+            gathering_.calls.push_back(std::move(*summary));
         }
     }
 
