@@ -1,0 +1,36 @@
+#pragma once
+
+#include <chrono>
+#include <vector>
+
+#include "kit/process.hpp"
+
+namespace haligate::bench {
+
+using Clock = std::chrono::steady_clock;
+
+double seconds_since(Clock::time_point start);
+
+/// The cores that this program was started with. Servers get the first, and load the last.
+const std::vector<int>& all_cores();
+std::vector<int> server_core();
+std::vector<int> load_core();
+
+/// Keeps this thread, and every process that it starts meanwhile, on these cores.
+class Pinned {
+public:
+    explicit Pinned(const std::vector<int>& cores);
+    ~Pinned();
+    Pinned(const Pinned&) = delete;
+    Pinned& operator=(const Pinned&) = delete;
+
+private:
+    std::vector<int> before_;
+};
+
+/// The processor time, user and system, that a process and the living members of its group have used.
+double processor_seconds(const kit::Process& process);
+/// The same for this program, and for the processes that it has waited for.
+double own_processor_seconds();
+
+}  // namespace haligate::bench

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "kit/running_gateway.hpp"
+#include "load.hpp"
+#include "machine.hpp"
+
+namespace haligate::bench {
+
+/// A gateway under load: the lab profile, with records and logging as they are by default.
+class Site {
+public:
+    struct Options {
+        /// A data folder to start from. The gateway is given a copy.
+        std::string data;
+        /// TOML.
+        std::string config;
+        std::vector<int> cores = server_core();
+    };
+
+    /// Call N has house number N, and its numbers are made from N.
+    struct Call {
+        std::string id;
+        /// The secret part of its location URIs.
+        std::string token;
+    };
+
+    explicit Site(const Options& options);
+
+    kit::RunningGateway& gateway() { return *gateway_; }
+    const std::vector<Call>& calls() const { return calls_; }
+    double start_up_seconds() const { return start_up_seconds_; }
+
+    /// Each has an address, a position and a pressure, and is acknowledged as durable.
+    Tally open_calls(std::size_t count);
+
+    // Requests that visit every call, in a scattered order, before any comes round again. An answer is right
+    // only if it has that call's house number.
+    Workload held(std::size_t connections) const;
+    Workload mlp(std::size_t connections) const;
+    Workload e2(std::size_t connections) const;
+    /// Scans of whole buildings, among that many points. A right answer has the point's own room.
+    Workload nq(std::size_t connections, std::uint64_t points) const;
+
+private:
+    std::uint64_t call_for(std::uint64_t request) const;
+
+    TemporaryFolder data_;
+    std::unique_ptr<kit::RunningGateway> gateway_;
+    double start_up_seconds_ = 0;
+    std::vector<Call> calls_;
+};
+
+std::string http_get(std::string_view path);
+std::string http_post(std::string_view path, std::string_view body);
+
+}  // namespace haligate::bench
