@@ -12,6 +12,7 @@ pkg_check_modules(geos REQUIRED IMPORTED_TARGET geos>=3.11)
 pkg_check_modules(nghttp2 REQUIRED IMPORTED_TARGET libnghttp2)
 pkg_check_modules(sofia REQUIRED IMPORTED_TARGET sofia-sip-ua)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
+pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
 
 find_library(CSV_LIBRARY csv REQUIRED)
 foreach(part Foundation Net NetSSL Crypto XML Zip)
