@@ -2,7 +2,7 @@ haligate_module(app USES store network psap manage lab)
 haligate_embed(app lab_profile ${PROJECT_SOURCE_DIR}/config/lab/*.toml)
 haligate_embed(app demo_files ${PROJECT_SOURCE_DIR}/config/demo/*)
 haligate_embed(app scenarios ${PROJECT_SOURCE_DIR}/interop/scenarios/*.toml)
-set_source_files_properties(command_line.cpp PROPERTIES
+set_source_files_properties(command_line.cpp parts/admin.cpp PROPERTIES
   COMPILE_DEFINITIONS HALIGATE_VERSION="${PROJECT_VERSION}")
 
 add_executable(haligate main.cpp)

@@ -1,13 +1,16 @@
 #include "app/gateway.hpp"
 
 #include <algorithm>
+#include <filesystem>
 
 #include <fmt/core.h>
 #include <sched.h>
 #include <sys/resource.h>
 
+#include "app/peer_lists.hpp"
 #include "base/embedded.hpp"
 #include "haligate/base/error.hpp"
+#include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "store/sqlite_calls.hpp"
 #include "support/log.hpp"
@@ -34,13 +37,11 @@ Table read_configuration(const GatewayOptions& options) {
     return profile.overlaid_with(own);
 }
 
-mapping::Files read_mapping_files(const Table& config) {
-    const std::string folder = config.path("mappings");
-    try {
-        return folder.empty() ? mapping::Files() : mapping::Files(folder);
-    } catch (const BadInput& error) {
-        config.fail("mappings", error.what());
-    }
+log::Level read_log_level(const Table& config) {
+    return config.choice<log::Level>("log_level", {{"info", log::Level::info},
+                                                   {"debug", log::Level::debug},
+                                                   {"warning", log::Level::warning},
+                                                   {"error", log::Level::error}});
 }
 
 /// Empty for a temporary one.
@@ -80,16 +81,19 @@ void allow_all_file_descriptors() {
 Gateway::Gateway(GatewayOptions options)
     : options_(std::move(options)),
       config_(read_configuration(options_)),
-      mapping_files_(read_mapping_files(config_)),
-      methods_(mapping_files_),
+      reloader_(config_),
       data_(choose_data_folder(options_, config_)),
       loops_(loop_count(config_)),
+      status_(alarms_, reloader_.methods()),
       store_(store::open_sqlite_calls(data_.path() + "/calls.db", alarms_)),
       calls_(calls::Settings::read(config_.table("calls")), loops_.first(), *store_) {
-    log::set_level(config_.choice<log::Level>("log_level", {{"info", log::Level::info},
-                                                            {"debug", log::Level::debug},
-                                                            {"warning", log::Level::warning},
-                                                            {"error", log::Level::error}}));
+    if (const log::Level level = read_log_level(config_); !options_.is_trial) {
+        log::set_level(level);
+    }
+    on_reload("", [](const Configuration& config) -> Task {
+        return [level = read_log_level(config.table)] { log::set_level(level); };
+    });
+    on_reload("", [this](const Configuration& config) { return prepare_certificates(config.table); });
     allow_all_file_descriptors();
 }
 
@@ -114,18 +118,78 @@ void Gateway::start() {
         return;
     }
     to_ascii("é");  // ICU takes a while to load its rules, and no caller should wait for that
+    list_peers(config_, {}, status_);
+    for (std::size_t i = 0, count = loop_count(config_); i < count; ++i) {
+        status_.watch(loops_.at(i));
+    }
     started_ = true;
     loops_.start();
     for (const Task& starter : starters_) {
         starter();
     }
+    status_.begin_serving();
     log::info("gateway started", {{"data", data_.path()}, {"live_calls", std::to_string(calls_.size())}});
+}
+
+void Gateway::reload(void (*add_parts)(Gateway&)) {
+    const std::string alarm = "config.reload";
+    manage::ReloadStatus reloads = status_.reloads();
+    reloads.last = calls_.now();
+    try {
+        if (const std::string& file = options_.config_file; file == "-" || std::filesystem::is_fifo(file)) {
+            throw BadInput("the configuration came from a pipe, which cannot be read again");
+        }
+        {
+            // So a file that a reload takes will also start, although no part reads all of it now.
+            GatewayOptions options = options_;
+            options.is_trial = true;
+            Gateway trial(std::move(options));
+            add_parts(trial);
+            trial.start();
+        }
+        const Table config = read_configuration(options_);
+        reloads.restart_needed = reloader_.reload(config);
+        list_peers(config, reloads.restart_needed, status_);
+    } catch (const std::exception& error) {
+        ++reloads.failed;
+        reloads.fault = error.what();
+        alarms_.raise(
+            {alarm, error.what(), "All the settings from before the reload stay in force.",
+             "Mend the file, test it with haligate check, and reload again. Do not restart until then."});
+        log::error("reload refused", {{"cause", error.what()}});
+        status_.note_reload(std::move(reloads));
+        return;
+    }
+    ++reloads.succeeded;
+    reloads.fault.clear();
+    alarms_.clear(alarm);
+    if (!reloads.restart_needed.empty()) {
+        log::warning("restart needed to apply these keys", {{"keys", join(reloads.restart_needed, ",")}});
+    }
+    log::info("configuration reloaded");
+    status_.note_reload(std::move(reloads));
+}
+
+Task Gateway::prepare_certificates(const Table& config) const {
+    std::map<std::string, net::TlsSettings> listeners;
+    const std::map<std::string, std::string> values = config.values();
+    for (const std::string& name : secure_listeners_) {
+        // Turning TLS off needs a restart, so that must not count as read.
+        if (values.contains(name + ".tls.certificate")) {
+            listeners[name] = net::TlsSettings::read(config.table(name).table("tls"), true);
+            listeners[name].listener = name;
+        }
+    }
+    return net::TlsContext::prepare_renewal(listeners);
 }
 
 net::ListenSettings Gateway::listen_settings(std::string_view name, net::ListenSettings defaults) {
     const Table section = config_.table(name);
     net::ListenSettings settings = net::ListenSettings::read(section, std::move(defaults));
     claim_port(name, section, "listen", settings);
+    if (settings.tls) {
+        settings.tls->listener = secure_listeners_.emplace_back(name);
+    }
     return settings;
 }
 
@@ -151,6 +215,7 @@ void Gateway::announce(std::string_view name, const net::Endpoint& bound, std::s
         data_.remember_port(name, bound.port);
     }
     addresses_.set(name, scheme.empty() ? bound.text() : fmt::format("{}://{}", scheme, bound.text()));
+    status_.add_listener({std::string(name), addresses_[name].text()});
 }
 
 net::Endpoint Gateway::public_endpoint(std::string_view name, const net::Endpoint& bound) const {

@@ -7,10 +7,11 @@
 #include <vector>
 
 #include "app/data_folder.hpp"
+#include "app/reloader.hpp"
 #include "calls/calls.hpp"
 #include "calls/location_uris.hpp"
 #include "haligate/codec/json.hpp"
-#include "haligate/mapping/methods.hpp"
+#include "manage/admin/status.hpp"
 #include "net/event_loop.hpp"
 #include "net/http/server.hpp"
 #include "support/alarms.hpp"
@@ -37,15 +38,21 @@ public:
 
     /// Fails on a key that no part has read, and unless this is a trial, sets everything running.
     void start();
+    /// Reads the configuration, mappings and certificates again, and puts in force all of them or, with an
+    /// alarm, none. `add_parts` builds the trial gateway that checks them first.
+    void reload(void (*add_parts)(Gateway&));
 
     /// The ready line: each listener's address, by name.
     const json::Value& addresses() const { return addresses_; }
 
+    /// As it was at the start.
     const settings::Table& config() const { return config_; }
     bool is_lab() const { return options_.lab; }
     const std::string& data_folder() const { return data_.path(); }
-    const mapping::Files& mapping_files() const { return mapping_files_; }
-    const mapping::Methods& methods() const { return methods_; }
+    /// These two give what is in force now. A part that is reloaded takes them from its Configuration.
+    const mapping::Files& mapping_files() const { return reloader_.files(); }
+    const mapping::Methods& methods() const { return *reloader_.methods(); }
+    manage::Status& status() { return status_; }
     Alarms& alarms() { return alarms_; }
     net::Loops& loops() { return loops_; }
     calls::Calls& calls() { return calls_; }
@@ -89,19 +96,40 @@ public:
         return nullptr;
     }
 
+    /// See Reloader::add() and Reloader::needs_restart().
+    void on_reload(std::string section, Reloader::Prepare prepare) {
+        reloader_.add(std::move(section), std::move(prepare));
+    }
+    void needs_restart(const std::vector<std::string>& keys) { reloader_.needs_restart(keys); }
+
+    /// Keeps what `read` makes of the Configuration, now and at each reload that changes `section`.
+    template <typename Read, typename Value = std::invoke_result_t<Read, const Configuration&>>
+    const Live<Value>& live(std::string section, Read read) {
+        const auto make_version = [read](const Configuration& config) {
+            return std::shared_ptr<Value>(new Value(read(config)));  // which need not be movable
+        };
+        auto& versions = make<Live<Value>>(make_version({config_, mapping_files(), methods()}));
+        on_reload(std::move(section), [&versions, make_version](const Configuration& config) -> Task {
+            return [&versions, next = make_version(config)] { versions.replace(next); };
+        });
+        return versions;
+    }
+
     /// For starting threads and outgoing links, which a trial must not do.
     void on_start(Task task) { starters_.push_back(std::move(task)); }
     /// For stopping those threads. It runs before any part is destroyed, and only if start() ran.
     void on_stop(Task task) { stoppers_.push_back(std::move(task)); }
 
 private:
+    Task prepare_certificates(const settings::Table& config) const;
+
     GatewayOptions options_;
     settings::Table config_;
-    mapping::Files mapping_files_;
-    mapping::Methods methods_;
+    Reloader reloader_;
     DataFolder data_;
     Alarms alarms_;
     net::Loops loops_;
+    manage::Status status_;
     calls::LocationUris uris_;
     std::unique_ptr<calls::CallStore> store_;
     calls::Calls calls_;
@@ -109,6 +137,7 @@ private:
     json::Value addresses_ = json::Object{{"ready", true}};
     std::vector<std::pair<std::string, net::Endpoint>> configured_endpoints_;
     std::vector<std::pair<std::type_index, std::shared_ptr<void>>> parts_;
+    std::vector<std::string> secure_listeners_;
     std::vector<Task> starters_;
     std::vector<Task> stoppers_;
     bool started_ = false;

@@ -30,17 +30,17 @@ E2Settings settings_from(const std::string& toml) {
 class E2Link : public testing::Test {
 protected:
     void send(std::uint32_t id, const Request& request) {
-        link->on_data(encode({id, 1, request}, settings.wire));
+        link->on_data(encode({id, 1, request}, settings->wire));
     }
     void send(std::uint32_t id, RequestType type) { send(id, {"LAB", type, esrk}); }
 
     /// Those sent since the last call.
     std::vector<Message> answers() {
-        Framer framer(settings.wire);
+        Framer framer(settings->wire);
         framer.add(std::exchange(connection.sent, ""));
         std::vector<Message> messages;
         while (const auto package = framer.next()) {
-            messages.push_back(kit::read_e2(*package, settings.wire));
+            messages.push_back(kit::read_e2(*package, settings->wire));
         }
         return messages;
     }
@@ -64,11 +64,11 @@ protected:
         return {result, std::nullopt};
     }
 
-    E2Settings settings = settings_from(R"(
+    Live<E2Settings> settings{settings_from(R"(
         company_id = "ELM"
         max_transactions = 3
         client = [{ id = "LAB", from = "127.0.0.1" }, { id = "FAR", from = "192.0.2.1" },
-                  { id = "OLD", from = "127.0.0.1", company_id = "OAK", verbatim = true, whole_elements = true, text_time = true, extension_bit = false, max_position_source = 31 }])");
+                  { id = "OLD", from = "127.0.0.1", company_id = "OAK", verbatim = true, whole_elements = true, text_time = true, extension_bit = false, max_position_source = 31 }])")};
     kit::ScriptedLocator locator;
     kit::TestCalls live;
     kit::FakeConnection connection{live.clock};
@@ -85,7 +85,7 @@ TEST_F(E2Link, EachQueryButAHeartbeatIsRecordedWithItsAnswer) {
     EXPECT_EQ(record.kind, calls::Record::Kind::query);
     EXPECT_EQ(record.party.id, "LAB");
     EXPECT_EQ(record.fix, call->initial);
-    EXPECT_EQ(record.received, encode({1, 1, Request{"LAB", initial, esrk}}, settings.wire));
+    EXPECT_EQ(record.received, encode({1, 1, Request{"LAB", initial, esrk}}, settings->wire));
     EXPECT_EQ(record.sent, connection.sent);
 
     send(2, RequestType::test);

@@ -76,15 +76,13 @@ protected:
         return open({"+12025550123", "001010000000001", "490154203237518", "2025110100"}, fix);
     }
 
-    MlpSettings settings = MlpSettings::read(settings::Table::parse(clients, "test"), false);
-    mapping::Methods methods;
-    mapping::Etsi etsi;
+    Live<MlpSettings> settings{MlpSettings::read(settings::Table::parse(clients, "test"), false)};
     BrokenLines lines;
     Alarms alarms;
     calls::LocationUris uris{"http://lrf.example.test", "lrf.example.test"};
     net::Peer peer{{"127.0.0.1", 1}};
     kit::ScriptedLocator locator;
-    MlpContext context{settings, calls, lines, {methods, etsi}};
+    MlpContext context{settings, calls, lines};
     MlpPusher pusher{context, clock, alarms};
     MlpFace face{context, uris, pusher};
 };
@@ -235,7 +233,7 @@ TEST_F(MlpFaceTest, AReportIsAcknowledgedOnlyOnceItIsDurable) {
     for (const bool works : {false, true}) {
         store.works = works;
         int status = 0;
-        network::take_emerep({mlp::read_envelope(bytes), bytes}, calls, methods,
+        network::take_emerep({mlp::read_envelope(bytes), bytes}, calls, settings->methods,
                              [&](const auto& refusal) { status = refusal ? refusal->http_status : 200; });
         EXPECT_EQ(status, 0);
         clock.advance();

@@ -4,7 +4,7 @@
 
 #include "app/commands/commands.hpp"
 #include "app/parts/parts.hpp"
-#include "app/stop_signals.hpp"
+#include "app/signals.hpp"
 #include "base/embedded.hpp"
 #include "haligate/base/error.hpp"
 #include "lab/clients/e2_client.hpp"
@@ -95,7 +95,7 @@ void suggest_commands(const std::string& program, const json::Value& addresses, 
 }
 
 int demo(const Arguments& arguments) {
-    const StopSignals signals;
+    const Signals signals;
     const TemporaryFolder folder;
     print_line("1. The NEAD is loaded with invented addresses, access points and beacons.");
     import_sample(import_addresses_command(), folder);

@@ -1,6 +1,6 @@
 #include "app/commands/commands.hpp"
 #include "app/parts/parts.hpp"
-#include "app/stop_signals.hpp"
+#include "app/signals.hpp"
 #include "haligate/base/error.hpp"
 #include "support/log.hpp"
 
@@ -11,7 +11,7 @@ int serve(const Arguments& arguments) {
     if (!arguments.has("--config") && !arguments.has("--lab")) {
         throw BadInput("give a configuration with --config FILE, or use --lab for a test bench");
     }
-    const StopSignals signals;
+    const Signals signals;
     Gateway gateway({.config_file = arguments.text("--config"),
                      .data_folder = arguments.text("--data"),
                      .lab = arguments.has("--lab"),
@@ -19,7 +19,10 @@ int serve(const Arguments& arguments) {
     add_parts(gateway);
     gateway.start();
     print_line(json::write(gateway.addresses()));
-    signals.wait();
+    while (signals.wait() == SIGHUP) {
+        gateway.reload(add_parts);
+    }
+    gateway.status().begin_draining();
     log::info("gateway stopping");
     return 0;
 }
@@ -28,7 +31,7 @@ int serve(const Arguments& arguments) {
 
 Command serve_command() {
     return {"serve",
-            "Run the gateway",
+            "Run the gateway. SIGHUP reloads its peers, mappings and certificates",
             {{"--config", "FILE", "The configuration; with --lab, it is laid over that profile"},
              {"--data", "DIR", "Where calls and the NEAD are kept"},
              {"--lab", "", "Use the built-in profile for test benches: loopback only, no TLS"},

@@ -8,10 +8,13 @@ void add_admin(Gateway& gateway) {
     if (!gateway.config().has("admin")) {
         return;
     }
-    const auto& monitoring =
-        gateway.make<manage::Monitoring>(gateway.config().table("admin"), gateway.calls(), gateway.alarms());
-    serve_management(gateway, "admin", 9270,
-                     {[&monitoring](const net::HttpRequest& request) { return monitoring.handle(request); }});
+    const manage::Watched watched{gateway.status(), gateway.calls(), gateway.alarms(), HALIGATE_VERSION};
+    const auto& monitoring = gateway.live("admin", [watched](const Configuration& config) {
+        return manage::Monitoring(config.table.table("admin"), watched);
+    });
+    serve_management(gateway, "admin", 9270, {[&monitoring](const net::HttpRequest& request) {
+                         return monitoring->handle(request);
+                     }});
 }
 
 }  // namespace haligate::app

@@ -1,6 +1,7 @@
 #include <map>
 #include <set>
 
+#include "app/parts/live_face.hpp"
 #include "app/parts/parts.hpp"
 #include "net/http/client.hpp"
 #include "network/aml/forwarder.hpp"
@@ -38,13 +39,15 @@ AmlReceiver::Listener add_forwarder(Gateway& gateway, const settings::Table& sec
     return [&forwarder](const aml::Message& message) { forwarder.offer(message); };
 }
 
-void add_listener(Gateway& gateway, const settings::Table& section, AmlReceiver& receiver) {
-    std::vector<AmlHttpFace::Client> clients;
-    for (const settings::Table& table : net::client_tables(section)) {
-        clients.push_back(AmlHttpFace::Client::read(table));
-    }
-    const auto& face = gateway.make<AmlHttpFace>(receiver, std::move(clients));
-    gateway.serve_http("aml", 9310, {net::handler_of(face), AmlHttpFace::longest_body});
+void add_listener(Gateway& gateway, AmlReceiver& receiver) {
+    const auto& face = gateway.live("aml", [&receiver](const Configuration& config) {
+        std::vector<AmlHttpFace::Client> clients;
+        for (const settings::Table& table : net::client_tables(config.table.table("aml"))) {
+            clients.push_back(AmlHttpFace::Client::read(table));
+        }
+        return AmlHttpFace(receiver, std::move(clients));
+    });
+    gateway.serve_http("aml", 9310, {handler_of_live(face), AmlHttpFace::longest_body});
 }
 
 void add_smsc_links(Gateway& gateway, const settings::Table& section, AmlReceiver& receiver) {
@@ -76,7 +79,7 @@ void add_aml(Gateway& gateway) {
                                   gateway.loops().first(), waiting, add_forwarder(gateway, section));
     // With SMPP alone there is nothing to listen for.
     if (section.has("listen") || !section.has("smsc")) {
-        add_listener(gateway, section, receiver);
+        add_listener(gateway, receiver);
     }
     add_smsc_links(gateway, section, receiver);
 }

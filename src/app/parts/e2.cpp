@@ -9,8 +9,13 @@ void add_e2(Gateway& gateway) {
     if (!gateway.config().has("e2")) {
         return;
     }
-    const auto& face =
-        gateway.make<psap::E2Settings>(psap::E2Settings::read(gateway.config().table("e2"), standard));
+    const auto& face = gateway.live("e2", [&status = gateway.status()](const Configuration& config) {
+        auto settings = psap::E2Settings::read(config.table.table("e2"), e2::Dialect(config.files));
+        for (psap::E2Settings::Client& client : settings.clients) {
+            client.contact = &status.contact("e2", client.rule.id);
+        }
+        return settings;
+    });
     const net::ListenSettings listening = gateway.listen_settings(
         "e2", {.endpoint = {.port = 9200},
                .idle_limit = standard.wire.heartbeat_interval * standard.wire.missed_heartbeats});

@@ -57,8 +57,11 @@ class MlpPart {
 public:
     explicit MlpPart(Gateway& gateway)
         : gateway_(gateway),
-          settings_(psap::MlpSettings::read(gateway.config().table("mlp"), gateway.is_lab())),
-          etsi_(gateway.mapping_files()),
+          settings_(gateway.live("mlp",
+                                 [is_lab = gateway.is_lab()](const Configuration& config) {
+                                     return psap::MlpSettings::read(config.table.table("mlp"), is_lab,
+                                                                    config.files);
+                                 })),
           lines_(gateway.data_folder(), gateway.calls().settings().country_code, gateway.alarms()),
           pusher_(context(), gateway.loops().first(), gateway.alarms()),
           face_(context(), gateway.uris(), pusher_) {}
@@ -89,12 +92,12 @@ public:
     }
 
 private:
-    psap::MlpContext context() { return {settings_, gateway_.calls(), lines_, {gateway_.methods(), etsi_}}; }
+    psap::MlpContext context() { return {settings_, gateway_.calls(), lines_}; }
 
     void admit_report(const mlp::Envelope& envelope, const net::HttpRequest& http,
                       const net::Respond& respond) {
-        const psap::MlpClient* client =
-            envelope.client ? settings_.named_by(*envelope.client, *http.peer) : settings_.admitted_by(http);
+        const psap::MlpClient* client = envelope.client ? settings_->named_by(*envelope.client, *http.peer)
+                                                        : settings_->admitted_by(http);
         if (client == nullptr) {
             respond(as_gem(net::unauthorised(http), Resid::unauthorized_application, envelope.version));
         } else if (!client->may_report) {
@@ -109,8 +112,7 @@ private:
     }
 
     Gateway& gateway_;
-    psap::MlpSettings settings_;
-    mapping::Etsi etsi_;
+    const Live<psap::MlpSettings>& settings_;
     store::SqliteLines lines_;
     psap::MlpPusher pusher_;
     psap::MlpFace face_;
@@ -127,13 +129,15 @@ bool may_be_emerep(const net::HttpRequest& http) {
 
 }  // namespace
 
-net::HttpHandler taking_emerep(Gateway& gateway, std::vector<net::Client> clients, net::HttpHandler others) {
-    return [&gateway, clients = std::move(clients), others = std::move(others)](const net::HttpRequest& http,
-                                                                                const net::Respond& respond) {
+net::HttpHandler taking_emerep(Gateway& gateway, const Live<std::vector<net::Client>>& live,
+                               net::HttpHandler others) {
+    return [&gateway, &live, others = std::move(others)](const net::HttpRequest& http,
+                                                         const net::Respond& respond) {
         if (!may_be_emerep(http)) {
             others(http, respond);
             return;
         }
+        const std::vector<net::Client>& clients = *live;
         const auto client =
             std::ranges::find_if(clients, [&](const net::Client& one) { return one.admits(http); });
         if (client == clients.end()) {

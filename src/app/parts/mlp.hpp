@@ -8,6 +8,7 @@
 namespace haligate::app {
 
 /// Lets the intake's listener take an emerep from the intake's own clients. All else goes to `others`.
-net::HttpHandler taking_emerep(Gateway& gateway, std::vector<net::Client> clients, net::HttpHandler others);
+net::HttpHandler taking_emerep(Gateway& gateway, const Live<std::vector<net::Client>>& live,
+                               net::HttpHandler others);
 
 }  // namespace haligate::app

@@ -6,15 +6,18 @@ namespace haligate::app {
 namespace {
 
 void add_nq(Gateway& gateway, const network::NqFace::Sources& sources) {
-    std::vector<net::Client> clients;
-    for (const settings::Table& table : net::client_tables(gateway.config().table("nq"))) {
-        clients.push_back(net::Client::read(table));
-        if (!clients.back().needs_credential() && !gateway.is_lab()) {
-            table.fail("", "Nq needs a credential: set password or certificate");
+    const auto& live = gateway.live("nq", [&gateway](const Configuration& config) {
+        std::vector<network::NqFace::Client> clients;
+        for (const settings::Table& table : net::client_tables(config.table.table("nq"))) {
+            const net::Client rule = net::Client::read(table);
+            if (!rule.needs_credential() && !gateway.is_lab()) {
+                table.fail("", "Nq needs a credential: set password or certificate");
+            }
+            clients.push_back({rule, gateway.status().contact("nq", rule.id)});
         }
-    }
-    auto& face =
-        gateway.make<network::NqFace>(std::move(clients), sources, gateway.loops().first(), gateway.alarms());
+        return clients;
+    });
+    auto& face = gateway.make<network::NqFace>(live, sources, gateway.loops().first(), gateway.alarms());
     gateway.serve_http("nq", 9240, {net::handler_of(face)});
 }
 

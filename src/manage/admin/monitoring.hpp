@@ -2,23 +2,23 @@
 
 #include <vector>
 
-#include "calls/calls.hpp"
+#include "manage/admin/metrics.hpp"
 #include "net/access.hpp"
-#include "support/alarms.hpp"
 
 namespace haligate::manage {
 
-/// `/metrics`, in Prometheus's text format (docs/monitoring.md).
+/// The admin listener's routes for machines (docs/monitoring.md).
 class Monitoring {
 public:
-    Monitoring(const settings::Table& section, const calls::Calls& calls, const Alarms& alarms);
+    Monitoring(const settings::Table& section, Watched gateway);
 
+    /// Whether its path is one of these routes.
+    static bool serves(const net::HttpRequest& request);
     net::HttpResponse handle(const net::HttpRequest& request) const;
 
 private:
     std::vector<net::Client> clients_;
-    const calls::Calls& calls_;
-    const Alarms& alarms_;
+    Watched gateway_;
 };
 
 }  // namespace haligate::manage

@@ -33,16 +33,12 @@ Poco::Timespan to_timespan(Duration duration) {
     return std::chrono::duration_cast<std::chrono::microseconds>(duration).count();
 }
 
-poco::Context::Ptr tls_context(const net::TlsSettings& tls) {
-    const auto with_authority =
-        tls.require_certificate ? poco::Context::VERIFY_STRICT : poco::Context::VERIFY_RELAXED;
+poco::Context::Ptr tls_context(net::TlsContext& ours) {
     poco::Context::Params params;
-    params.certificateFile = tls.certificate;
-    params.privateKeyFile = tls.key.empty() ? tls.certificate : tls.key;
-    params.caLocation = tls.ca;
-    params.verificationMode = tls.ca.empty() ? poco::Context::VERIFY_NONE : with_authority;
     params.cipherList = "ECDHE+AESGCM:ECDHE+CHACHA20";
     poco::Context::Ptr context = new poco::Context(poco::Context::TLS_SERVER_USE, params);
+    // The certificate and the authorities are those of our own context, which a reload renews.
+    ours.take_over(context->sslContext());
     context->requireMinimumProtocol(poco::Context::PROTO_TLSV1_2);
     context->preferServerCiphers();
     // A client's certificate names the client, not its address.
@@ -53,11 +49,12 @@ poco::Context::Ptr tls_context(const net::TlsSettings& tls) {
     return context;
 }
 
-std::unique_ptr<poco::ServerSocket> bind_socket(const net::ListenSettings& settings, std::uint16_t port) {
+std::unique_ptr<poco::ServerSocket> bind_socket(const net::ListenSettings& settings, std::uint16_t port,
+                                                net::TlsContext* tls) {
     try {
         std::unique_ptr<poco::ServerSocket> socket =
-            settings.tls ? std::make_unique<poco::SecureServerSocket>(tls_context(*settings.tls))
-                         : std::make_unique<poco::ServerSocket>();
+            tls != nullptr ? std::make_unique<poco::SecureServerSocket>(tls_context(*tls))
+                           : std::make_unique<poco::ServerSocket>();
         // Poco would otherwise share the port with whoever listens on it already.
         constexpr bool reuse_port = false;
         socket->bind(poco::SocketAddress(settings.endpoint.host, port), true, reuse_port);
@@ -65,7 +62,7 @@ std::unique_ptr<poco::ServerSocket> bind_socket(const net::ListenSettings& setti
         return socket;
     } catch (const Poco::Exception& error) {
         if (settings.or_any_port && port != 0) {
-            return bind_socket(settings, 0);
+            return bind_socket(settings, 0, tls);
         }
         throw BadInput(fmt::format("cannot listen on {}: {}", settings.endpoint.text(), error.displayText()));
     }
@@ -234,6 +231,7 @@ struct HttpServer::State {
     Service service;
     int thread_count;
     Duration idle_limit;
+    std::shared_ptr<net::TlsContext> tls;
     std::unique_ptr<poco::ServerSocket> socket;
     net::Endpoint endpoint;
     Seats seats{static_cast<std::size_t>(thread_count)};
@@ -248,7 +246,9 @@ net::ListenSettings HttpServer::defaults(std::uint16_t port) {
 HttpServer::HttpServer(const net::ListenSettings& settings, Service service)
     : state_(new State{std::move(service),
                        static_cast<int>(std::min<std::size_t>(settings.most_connections, most_threads)),
-                       settings.idle_limit, bind_socket(settings, settings.endpoint.port)}) {
+                       settings.idle_limit,
+                       settings.tls ? net::TlsContext::server(*settings.tls) : nullptr}) {
+    state_->socket = bind_socket(settings, settings.endpoint.port, state_->tls.get());
     state_->endpoint = {settings.endpoint.host, state_->socket->address().port()};
 }
 

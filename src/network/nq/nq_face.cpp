@@ -29,16 +29,18 @@ nq::Answer error(std::string code, std::string message) {
 
 }  // namespace
 
-NqFace::NqFace(std::vector<net::Client> clients, Sources sources, Scheduler& clock, Alarms& alarms)
-    : clients_(std::move(clients)), sources_(sources), clock_(clock), alarms_(alarms) {}
+NqFace::NqFace(const Live<std::vector<Client>>& clients, Sources sources, Scheduler& clock, Alarms& alarms)
+    : clients_(clients), sources_(sources), clock_(clock), alarms_(alarms) {}
 
 void NqFace::handle(const net::HttpRequest& request, const net::Respond& respond) {
+    const std::vector<Client>& clients = *clients_;
     const auto client =
-        std::ranges::find_if(clients_, [&](const net::Client& known) { return known.admits(request); });
-    if (client == clients_.end()) {
+        std::ranges::find_if(clients, [&](const Client& known) { return known.rule.admits(request); });
+    if (client == clients.end()) {
         respond(net::unauthorised(request));
         return;
     }
+    client->contact.hear_unrecorded(clock_.now());
     std::string_view path = request.path();
     const bool is_resource = starts_ignoring_case(path, nq::resource);
     path.remove_prefix(is_resource ? nq::resource.size() : 0);
@@ -50,7 +52,7 @@ void NqFace::handle(const net::HttpRequest& request, const net::Respond& respond
         respond(net::HttpResponse::method_not_allowed("GET"));
         return;
     }
-    std::string corr_id = note_corr_id(request, *client);
+    std::string corr_id = note_corr_id(request, client->rule);
     const std::string identifier = net::percent_decode(path.substr(path.empty() ? 0 : 1));
     if (identifier.empty()) {
         reply(respond, error("requestError", "Name a reference point after /GetAddress/."));

@@ -8,6 +8,8 @@
 #include "nead/suspicion.hpp"
 #include "net/access.hpp"
 #include "network/nq/upstream.hpp"
+#include "support/contact.hpp"
+#include "support/live.hpp"
 #include "support/workers.hpp"
 
 namespace haligate::network {
@@ -21,7 +23,12 @@ public:
         nead::Suspicion& suspicion;
     };
 
-    NqFace(std::vector<net::Client> clients, Sources sources, Scheduler& clock, Alarms& alarms);
+    struct Client {
+        net::Client rule;
+        Contact& contact;
+    };
+
+    NqFace(const Live<std::vector<Client>>& clients, Sources sources, Scheduler& clock, Alarms& alarms);
 
     void handle(const net::HttpRequest& request, const net::Respond& respond);
 
@@ -41,7 +48,7 @@ private:
     void answer(Waiting& waiting, const nead::ReferencePoint& point);
     void reply(const net::Respond& respond, const nq::Answer& answer) const;
 
-    const std::vector<net::Client> clients_;
+    const Live<std::vector<Client>>& clients_;
     const Sources sources_;
     Scheduler& clock_;
     Alarms& alarms_;

@@ -18,19 +18,16 @@ constexpr int most_complaints = 20;
 
 class Link final : public net::StreamHandler, public std::enable_shared_from_this<Link> {
 public:
-    Link(net::Connection& connection, const E2Settings& settings, calls::Calls& calls)
-        : connection_(connection), settings_(settings), calls_(calls), framer_(settings.wire) {
-        for (const Client& client : settings.clients) {
-            if (client.rule.admits(connection.peer())) {
-                admitted_.push_back(&client);
-            }
-        }
+    Link(net::Connection& connection, const Live<E2Settings>& settings, calls::Calls& calls)
+        : connection_(connection), live_(settings), calls_(calls), framer_(settings->wire) {
+        take_up_settings();
     }
 
     void on_data(std::string_view bytes) override {
         if (ending_) {
             return;
         }
+        take_up_settings();
         framer_.add(bytes);
         while (const std::optional<std::string_view> package = next_package()) {
             connection_.keep_alive();
@@ -42,6 +39,9 @@ public:
     }
 
     void on_close(std::string_view cause) override {
+        for (Contact* contact : contacts_) {
+            --contact->connections;
+        }
         if (has_served_) {
             log::info("an E2 link closed", {{"peer", connection_.peer().endpoint.text()}, {"cause", cause}});
         }
@@ -60,6 +60,27 @@ private:
         Time asked;
     };
 
+    /// After a reload, the peer is judged afresh.
+    void take_up_settings() {
+        if (const E2Settings* in_force = &*live_; std::exchange(settings_, in_force) != in_force) {
+            admitted_.clear();
+            for (const Client& client : settings_->clients) {
+                if (client.rule.admits(connection_.peer())) {
+                    admitted_.push_back(&client);
+                }
+            }
+        }
+    }
+
+    void note_contact(Contact* contact, const e2::Request& request) {
+        if (contact != nullptr && std::ranges::find(contacts_, contact) == contacts_.end()) {
+            ++contacts_.emplace_back(contact)->connections;
+        }
+        if (contact != nullptr && request.type == e2::RequestType::test) {
+            contact->hear_unrecorded(calls_.now());
+        }
+    }
+
     std::optional<std::string_view> next_package() {
         try {
             return ending_ ? std::nullopt : framer_.next();
@@ -73,7 +94,7 @@ private:
     void receive(std::string_view package) {
         try {
             Losses losses;
-            const e2::Message message = e2::decode(package, settings_.wire, losses);
+            const e2::Message message = e2::decode(package, settings_->wire, losses);
             if (const auto* request = std::get_if<e2::Request>(&message.body)) {
                 serve(message, *request, package);
             } else if (std::holds_alternative<e2::Abort>(message.body) && message.transaction_id) {
@@ -84,7 +105,7 @@ private:
         } catch (const e2::Malformed& error) {
             complain("refused an E2 package", error.what());
             if (error.reply) {
-                connection_.send(e2::encode(*error.reply, settings_.wire));
+                connection_.send(e2::encode(*error.reply, settings_->wire));
             }
         }
     }
@@ -98,6 +119,7 @@ private:
             reply(query, e2::Error::unauthorized_request);
             return;
         }
+        note_contact((*client)->contact, request);
         if (!std::exchange(has_served_, true)) {
             log::info("an E2 link is up",
                       {{"peer", connection_.peer().endpoint.text()}, {"esme", request.esme_id}});
@@ -128,14 +150,14 @@ private:
     }
 
     void bid(const calls::CallPtr& call, e2::RequestType type, Transaction transaction) {
-        const bool is_full = bids_ >= settings_.most_transactions;
+        const bool is_full = bids_ >= settings_->most_transactions;
         if (is_full && !call->is_located()) {
             complain("refused an E2 package", "max_transactions requests are waiting on this connection");
             reply(transaction.query, e2::Abort::no_resources);
             return;
         }
         const bool is_initial = type == e2::RequestType::initial;
-        const Duration patience = is_initial ? settings_.initial_wait : settings_.update_wait;
+        const Duration patience = is_initial ? settings_->initial_wait : settings_->update_wait;
         const Ticket ticket{*transaction.query.transaction_id, ++serial_};
         open_.emplace(ticket, std::move(transaction));
         ++bids_;
@@ -209,7 +231,7 @@ private:
 
     void reply(const e2::Message& query, e2::Body body) {
         connection_.send(
-            e2::encode({query.transaction_id, query.invoke_id, std::move(body)}, settings_.wire));
+            e2::encode({query.transaction_id, query.invoke_id, std::move(body)}, settings_->wire));
     }
 
     void close_if_done() {
@@ -225,10 +247,13 @@ private:
     }
 
     net::Connection& connection_;
-    const E2Settings& settings_;
+    const Live<E2Settings>& live_;
+    const E2Settings* settings_ = nullptr;
     calls::Calls& calls_;
     /// The clients that this peer's address and certificate could be.
     std::vector<const Client*> admitted_;
+    /// Those of the clients that have spoken here.
+    std::vector<Contact*> contacts_;
     e2::Framer framer_;
 
     std::map<Ticket, Transaction> open_;
@@ -243,8 +268,8 @@ private:
 
 }  // namespace
 
-std::shared_ptr<net::StreamHandler> serve_e2_link(net::Connection& connection, const E2Settings& settings,
-                                                  calls::Calls& calls) {
+std::shared_ptr<net::StreamHandler> serve_e2_link(net::Connection& connection,
+                                                  const Live<E2Settings>& settings, calls::Calls& calls) {
     return std::make_shared<Link>(connection, settings, calls);
 }
 

@@ -4,6 +4,7 @@
 
 #include "haligate/codec/e2_location.hpp"
 #include "net/access.hpp"
+#include "support/contact.hpp"
 
 namespace haligate::psap {
 
@@ -14,6 +15,8 @@ struct E2Settings {
         e2::Dialect dialect;
         /// It may ask about a caller who has no call here (docs/l0.md).
         bool forwards_unknown = false;
+        /// Null if nobody watches its links.
+        Contact* contact = nullptr;
     };
 
     /// For reading, and for refusing a request that no client's rule admits.

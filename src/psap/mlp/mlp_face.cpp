@@ -102,8 +102,9 @@ void MlpFace::ask(const mlp::Envelope& envelope, const net::HttpRequest& http, R
         return;
     }
     if (!query->push_url.empty()) {
-        query->reply(mlp::write_response({.req_id = query->response.req_id}, query->dialect, context_.tables,
-                                         query->record.time, query->record.losses));
+        query->reply(mlp::write_response({.req_id = query->response.req_id}, query->dialect,
+                                         context_.settings->tables(), query->record.time,
+                                         query->record.losses));
     }
     const std::size_t count = query->request.targets.size();
     query->response.positions.resize(count);
@@ -116,7 +117,7 @@ void MlpFace::ask(const mlp::Envelope& envelope, const net::HttpRequest& http, R
 
 void MlpFace::accept(const mlp::Envelope& envelope, const net::HttpRequest& http, Query& query) const {
     const MlpClient* client =
-        envelope.client ? context_.settings.named_by(*envelope.client, *http.peer) : nullptr;
+        envelope.client ? context_.settings->named_by(*envelope.client, *http.peer) : nullptr;
     if (client != nullptr) {
         query.client = client;
         query.dialect = client->dialect;
@@ -137,10 +138,10 @@ void MlpFace::accept(const mlp::Envelope& envelope, const net::HttpRequest& http
         throw Result{Resid::unauthorized_application, "this client may not ask for locations"};
     }
     query.request = mlp::read_request(envelope.service);
-    if (query.request.targets.size() > context_.settings.most_msids) {
+    if (query.request.targets.size() > context_.settings->most_msids) {
         throw Result{
             Resid::too_many_position_items,
-            fmt::format("a request may have at most {} msid elements", context_.settings.most_msids)};
+            fmt::format("a request may have at most {} msid elements", context_.settings->most_msids)};
     }
     if (query.request.loc_type == mlp::LocType::location_uri &&
         (query.dialect.version < mlp::Version::v3_5 ||
@@ -223,7 +224,7 @@ void MlpFace::ask_call(const QueryPtr& query, std::size_t index) {
     } else if (query->request.loc_type == mlp::LocType::location_uri) {
         settle(query, index, {.location_uri = uris_.all(*call).at(0)});
     } else {
-        const Duration patience = patience_of(query->request, context_.settings);
+        const Duration patience = patience_of(query->request, *context_.settings);
         context_.calls.bid(
             call, want_of(query->request, *call, context_.calls.now()), patience,
             [this, query, index, patience](const calls::Answer& answer) {
@@ -249,7 +250,7 @@ void MlpFace::settle(const QueryPtr& query, std::size_t index, mlp::Position pos
 }
 
 void MlpFace::finish(const QueryPtr& query) {
-    std::string body = mlp::write_response(query->response, query->dialect, context_.tables,
+    std::string body = mlp::write_response(query->response, query->dialect, context_.settings->tables(),
                                            context_.calls.now(), query->record.losses);
     if (query->push_url.empty()) {
         query->reply(body);

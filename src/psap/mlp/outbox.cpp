@@ -1,6 +1,7 @@
 #include "psap/mlp/outbox.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include <fmt/core.h>
 
@@ -20,8 +21,8 @@ bool is_final_refusal(int status) {
 
 }  // namespace
 
-Outbox::Outbox(const MlpClient& client, Scheduler& scheduler, Alarms& alarms)
-    : settings_(client.push), client_id_(client.rule.id), scheduler_(scheduler), alarms_(alarms) {}
+Outbox::Outbox(const Live<MlpSettings>& settings, std::string client_id, Scheduler& scheduler, Alarms& alarms)
+    : settings_(settings), client_id_(std::move(client_id)), scheduler_(scheduler), alarms_(alarms) {}
 
 Outbox::~Outbox() {
     {
@@ -32,16 +33,22 @@ Outbox::~Outbox() {
 }
 
 void Outbox::post(const std::string& lane, Letter letter) {
+    const MlpClient* client = settings_->find(client_id_);
+    if (client == nullptr) {
+        letter.finished("dropped: the client was removed", "");
+        return;
+    }
+    const PushSettings& push = client->push;
     std::unique_lock lock(mutex_);
-    if (size_ >= settings_.longest_queue) {
+    if (size_ >= push.longest_queue) {
         lock.unlock();
-        raise_alarm(fmt::format("{} messages are waiting, so new ones are dropped", settings_.longest_queue));
+        raise_alarm(fmt::format("{} messages are waiting, so new ones are dropped", push.longest_queue));
         letter.finished("dropped: the queue is full", "");
         return;
     }
     ++size_;
     std::deque<Waiting>& letters = lanes_[lane].letters;
-    letters.push_back({std::move(letter), scheduler_.uptime() + settings_.retry_for});
+    letters.push_back({std::move(letter), scheduler_.uptime() + push.retry_for});
     if (letters.size() == 1) {
         start(lane);
     }
@@ -52,9 +59,9 @@ void Outbox::start(const std::string& lane) {
         return;
     }
     if (!workers_) {
-        workers_ = std::make_unique<Workers>(connections, settings_.longest_queue);
+        workers_ = std::make_unique<Workers>(connections, std::numeric_limits<std::size_t>::max());
     }
-    // There is always room: each lane is queued at most once, and holds at least one letter.
+    // max_queue bounds the workers too: each lane is queued at most once, and holds at least one letter.
     std::ignore = workers_->submit([this, lane] { work(lane); });
 }
 
@@ -65,8 +72,12 @@ void Outbox::work(const std::string& lane) {
     Waiting& first = own.letters.front();
     lock.unlock();
 
-    const Attempt result = attempt(first);
-    if (result.fault.empty()) {
+    const MlpClient* client = settings_->find(client_id_);
+    const bool is_wanted =
+        client != nullptr && !(first.letter.url.empty() && client->push.address.url.empty());
+    const Attempt result =
+        is_wanted ? attempt(first, client->push) : Attempt{"the client or its address was removed"};
+    if (result.fault.empty() || !is_wanted) {
         alarms_.clear("emerep." + client_id_);
     } else {
         raise_alarm(result.fault);
@@ -96,7 +107,7 @@ void Outbox::work(const std::string& lane) {
     }
 }
 
-Outbox::Attempt Outbox::attempt(Waiting& waiting) const {
+Outbox::Attempt Outbox::attempt(Waiting& waiting, const PushSettings& push) const {
     if (scheduler_.uptime() > waiting.deadline) {
         return {"a message was not taken within retry_for"};
     }
@@ -104,9 +115,8 @@ Outbox::Attempt Outbox::attempt(Waiting& waiting) const {
         if (waiting.body.empty()) {
             waiting.body = waiting.letter.compose();
         }
-        const int status =
-            net::fetch(waiting.letter.url, net::post(mlp::media_type, waiting.body), settings_.transport)
-                .status;
+        const std::string& url = waiting.letter.url.empty() ? push.address.url : waiting.letter.url;
+        const int status = net::fetch(url, net::post(mlp::media_type, waiting.body), push.transport).status;
         if (status / 100 == 2) {
             return {};
         }

@@ -9,6 +9,7 @@
 
 #include "psap/mlp/settings.hpp"
 #include "support/alarms.hpp"
+#include "support/live.hpp"
 #include "support/workers.hpp"
 
 namespace haligate::psap {
@@ -18,6 +19,7 @@ namespace haligate::psap {
 class Outbox {
 public:
     struct Letter {
+        /// Empty for the client's stored address, as it is at each attempt.
         std::string url;
         /// Runs once, on one of the outbox's threads, and so may block.
         std::function<std::string()> compose;
@@ -26,7 +28,7 @@ public:
         std::function<void(const std::string& outcome, const std::string& body)> finished;
     };
 
-    Outbox(const MlpClient& client, Scheduler& scheduler, Alarms& alarms);
+    Outbox(const Live<MlpSettings>& settings, std::string client_id, Scheduler& scheduler, Alarms& alarms);
     /// Abandons what is waiting. The scheduler must have stopped.
     ~Outbox();
 
@@ -55,10 +57,10 @@ private:
     /// Needs the lock.
     void start(const std::string& lane);
     void work(const std::string& lane);
-    Attempt attempt(Waiting& waiting) const;
+    Attempt attempt(Waiting& waiting, const PushSettings& push) const;
     void raise_alarm(const std::string& cause) const;
 
-    const PushSettings& settings_;
+    const Live<MlpSettings>& settings_;
     std::string client_id_;
     Scheduler& scheduler_;
     Alarms& alarms_;

@@ -18,17 +18,20 @@ bool wants(const MlpClient& client, Trigger trigger) {
 
 }  // namespace
 
-MlpPusher::MlpPusher(MlpContext context, Scheduler& scheduler, Alarms& alarms) : context_(context) {
-    for (const MlpClient& client : context_.settings.clients) {
-        outboxes_.try_emplace(&client, client, scheduler, alarms);
-    }
+MlpPusher::MlpPusher(MlpContext context, Scheduler& scheduler, Alarms& alarms)
+    : context_(context), scheduler_(scheduler), alarms_(alarms) {}
+
+Outbox& MlpPusher::outbox_of(const MlpClient& client) {
+    const std::scoped_lock lock(outboxes_mutex_);
+    return outboxes_.try_emplace(client.rule.id, context_.settings, client.rule.id, scheduler_, alarms_)
+        .first->second;
 }
 
 void MlpPusher::announce(calls::Event event, const calls::CallPtr& call) {
     const Trigger trigger = event == calls::Event::opened     ? Trigger::origination
                             : event == calls::Event::released ? Trigger::release
                                                               : Trigger::handover;
-    for (const MlpClient& client : context_.settings.clients) {
+    for (const MlpClient& client : context_.settings->clients) {
         if (event != calls::Event::located && wants(client, trigger)) {
             // Events from two threads can cross, and nothing may follow a release.
             const std::scoped_lock lock(mutex_);
@@ -56,7 +59,7 @@ void MlpPusher::report(const MlpClient& client, Trigger trigger, const calls::Ca
                                     .client = client.push.address.credentials,
                                     .trigger = trigger,
                                     .positions = {std::move(position)}},
-                                   client.dialect, context_.tables, record->time, record->losses);
+                                   client.dialect, context_.settings->tables(), record->time, record->losses);
     };
     auto finished = [this, trigger, record](const std::string& outcome, const std::string& body) {
         record->outcome = mlp::trigger_names().at(static_cast<std::size_t>(trigger)) + ' ' + outcome;
@@ -64,7 +67,7 @@ void MlpPusher::report(const MlpClient& client, Trigger trigger, const calls::Ca
         record->took = context_.calls.now() - record->time;
         context_.calls.record(std::move(*record));
     };
-    outbox_of(client).post(call->id, {client.push.address.url, std::move(compose), std::move(finished)});
+    outbox_of(client).post(call->id, {.compose = std::move(compose), .finished = std::move(finished)});
 }
 
 mlp::Position MlpPusher::position_of(const calls::Call& call, const MlpClient& client) const {

@@ -11,10 +11,9 @@ namespace haligate::psap {
 
 /// What the MLP face and its pusher both work with.
 struct MlpContext {
-    const MlpSettings& settings;
+    const Live<MlpSettings>& settings;
     calls::Calls& calls;
     calls::FixedLines& lines;
-    mlp::Tables tables;
 };
 
 /// Sends clients what they are not waiting for: emerep, and the eme_lirep of an asynchronous request.
@@ -24,7 +23,7 @@ public:
 
     /// For Calls::observe().
     void announce(calls::Event event, const calls::CallPtr& call);
-    Outbox& outbox_of(const MlpClient& client) { return outboxes_.at(&client); }
+    Outbox& outbox_of(const MlpClient& client);
 
 private:
     void report(const MlpClient& client, mlp::Trigger trigger, const calls::CallPtr& call);
@@ -32,9 +31,13 @@ private:
     mlp::Position position_of(const calls::Call& call, const MlpClient& client) const;
 
     MlpContext context_;
+    Scheduler& scheduler_;
+    Alarms& alarms_;
     /// Makes the check that a call is live one step with queueing its report.
     std::mutex mutex_;
-    std::map<const MlpClient*, Outbox> outboxes_;
+    std::mutex outboxes_mutex_;
+    /// By id, so that a reload keeps what is waiting, and its order.
+    std::map<std::string, Outbox> outboxes_;
 };
 
 }  // namespace haligate::psap

@@ -92,8 +92,8 @@ bool PushSettings::allows(const net::Url& url) const {
            std::ranges::any_of(networks, [&](const net::Network& network) { return network.contains(host); });
 }
 
-MlpSettings MlpSettings::read(const Table& table, bool is_lab) {
-    MlpSettings s;
+MlpSettings MlpSettings::read(const Table& table, bool is_lab, const mapping::Files& files) {
+    MlpSettings s{.methods = mapping::Methods(files), .etsi = mapping::Etsi(files)};
     for (const Table& row : net::client_tables(table)) {
         MlpClient client{.rule = net::Client::read(row),
                          .dialect = read_dialect(row),
@@ -112,6 +112,12 @@ MlpSettings MlpSettings::read(const Table& table, bool is_lab) {
     s.longest_wait = table.duration("max_wait", s.longest_wait);
     s.most_msids = table.integer("max_msids", {1, 1000}, s.most_msids);
     return s;
+}
+
+const MlpClient* MlpSettings::find(std::string_view id) const {
+    const auto found =
+        std::ranges::find_if(clients, [&](const MlpClient& client) { return client.rule.id == id; });
+    return found == clients.end() ? nullptr : &*found;
 }
 
 const MlpClient* MlpSettings::named_by(const mlp::Credentials& header, const net::Peer& peer) const {

@@ -45,10 +45,15 @@ struct MlpSettings {
     Duration default_wait = std::chrono::seconds(8);
     Duration longest_wait = std::chrono::seconds(30);
     std::size_t most_msids = 32;
+    mapping::Methods methods;
+    mapping::Etsi etsi;
 
     /// Outside a lab, a client that may report must have a credential.
-    static MlpSettings read(const settings::Table& table, bool is_lab);
+    static MlpSettings read(const settings::Table& table, bool is_lab, const mapping::Files& files = {});
 
+    mlp::Tables tables() const { return {methods, etsi}; }
+    /// Null if there is none.
+    const MlpClient* find(std::string_view id) const;
     /// The client that hdr names, if its password, address and certificate are right.
     const MlpClient* named_by(const mlp::Credentials& header, const net::Peer& peer) const;
     /// For a report without hdr: the client that HTTP alone admits, preferring one that may report.
