@@ -4,43 +4,22 @@
 // accepted and told that the call has ended.
 
 #include <algorithm>
-#include <array>
 #include <chrono>
 #include <cstdio>
 
-#include <netinet/in.h>
-#include <poll.h>
-#include <unistd.h>
-
 #include "kit/running_gateway.hpp"
 #include "kit/service_areas.hpp"
+#include "kit/sip_text.hpp"
+#include "kit/udp_peer.hpp"
 
 namespace haligate::kit {
 namespace {
 
 using Clock = std::chrono::steady_clock;
 
-std::string_view header(std::string_view message, const std::string& name) {
-    const std::size_t start = message.find("\r\n" + name + ": ") + name.size() + 4;
-    return message.substr(start, message.find('\r', start) - start);
-}
-
 class Ecscf {
 public:
-    explicit Ecscf(const std::string& lrf) {
-        const sockaddr_in address{
-            AF_INET, htons(net::Endpoint::parse(lrf).port), {htonl(INADDR_LOOPBACK)}, {}};
-        const int room = 4 << 20;
-        setsockopt(socket_, SOL_SOCKET, SO_RCVBUF, &room, sizeof room);
-        sockaddr_in own{};
-        socklen_t size = sizeof own;
-        if (connect(socket_, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0 ||
-            getsockname(socket_, reinterpret_cast<sockaddr*>(&own), &size) != 0) {
-            throw std::runtime_error("cannot reach " + lrf);
-        }
-        address_ = fmt::format("127.0.0.1:{}", ntohs(own.sin_port));
-    }
-    ~Ecscf() { close(socket_); }
+    explicit Ecscf(const std::string& lrf) : socket_(lrf) {}
 
     void invite() {
         const std::size_t number = sent_.size();
@@ -54,12 +33,10 @@ public:
     }
 
     void take_until(Clock::time_point end) {
-        std::array<char, 8192> bytes{};
         do {
-            pollfd wanted{socket_, POLLIN, 0};
-            poll(&wanted, 1, Clock::now() < end ? 1 : 0);
-            for (ssize_t size = 0; (size = recv(socket_, bytes.data(), bytes.size(), MSG_DONTWAIT)) > 0;) {
-                take({bytes.data(), static_cast<std::size_t>(size)});
+            for (std::string message = socket_.receive(Duration(Clock::now() < end ? 1 : 0));
+                 !message.empty(); message = socket_.receive(Duration(0))) {
+                take(message);
             }
         } while (Clock::now() < end);
     }
@@ -78,39 +55,36 @@ private:
     }
 
     void send(const std::string& head, const std::string& body = "") const {
-        const std::string message = fmt::format("{}Content-Length: {}\r\n\r\n{}", head, body.size(), body);
-        ::send(socket_, message.data(), message.size(), 0);
+        socket_.send(fmt::format("{}Content-Length: {}\r\n\r\n{}", head, body.size(), body));
     }
 
     void take(std::string_view message) {
         if (message.starts_with("SIP/2.0 300")) {
-            const auto number = static_cast<std::size_t>(parse_integer(header(message, "Call-ID")).value());
-            send(head("ACK", number, header(message, "To")));
+            const auto number =
+                static_cast<std::size_t>(parse_integer(sip_header(message, "Call-ID")).value());
+            send(head("ACK", number, sip_header(message, "To")));
             if (const auto at = std::exchange(sent_.at(number), {});
-                at && header(message, "Contact").starts_with("<sip:west@")) {
+                at && sip_header(message, "Contact").starts_with("<sip:west@")) {
                 delays.push_back(std::chrono::duration<double, std::milli>(Clock::now() - *at).count());
             }
         } else if (message.starts_with("SUBSCRIBE")) {
-            const std::string_view id = header(message, "Call-ID");
-            send(
-                fmt::format("SIP/2.0 200 OK\r\nVia: {}\r\nFrom: {}\r\nTo: {};tag=2\r\nCall-ID: {}\r\nCSeq: "
-                            "{}\r\nContact: <sip:{}>\r\nExpires: 600\r\n",
-                            header(message, "Via"), header(message, "From"), header(message, "To"), id,
-                            header(message, "CSeq"), address_));
+            const std::string id = sip_header(message, "Call-ID");
+            socket_.send(
+                sip_response(message, "200 OK", "Contact: <sip:" + address_ + ">\r\nExpires: 600\r\n"));
             send(
                 fmt::format(
                     "NOTIFY sip:lrf@example.test SIP/2.0\r\nVia: SIP/2.0/UDP {0};branch=z9hG4bK{1}\r\nFrom: "
-                    "{2};tag=2\r\nTo: {3}\r\n"
+                    "{2};tag=peer\r\nTo: {3}\r\n"
                     "Call-ID: {1}\r\nCSeq: 1 NOTIFY\r\nEvent: dialog\r\nSubscription-State: terminated\r\n",
-                    address_, id, header(message, "To"), header(message, "From")),
+                    address_, id, sip_header(message, "To"), sip_header(message, "From")),
                 R"(<dialog-info state="full"><dialog id="1"><state>terminated</state></dialog></dialog-info>)");
         } else if (message.starts_with("SIP/2.0 200")) {
             ++released;
         }
     }
 
-    int socket_ = socket(AF_INET, SOCK_DGRAM, 0);
-    std::string address_;
+    UdpPeer socket_;
+    std::string address_ = socket_.address();
     std::vector<std::optional<Clock::time_point>> sent_;
 };
 

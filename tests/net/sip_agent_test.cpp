@@ -1,6 +1,7 @@
 #include <atomic>
 #include <future>
 
+#include "kit/certificates.hpp"
 #include "kit/checks.hpp"
 #include "kit/process.hpp"
 #include "kit/sip_text.hpp"
@@ -106,6 +107,84 @@ TEST_F(SipAgent, ClosesAConnectionBeyondTheLimit) {
     EXPECT_EQ(kit::RawSocket(address).receive_all(), "");
     first.send(sip_request("MESSAGE", "sip:x@y", "a"));
     EXPECT_TRUE(contains(receive_sip(first), "SIP/2.0 405"));
+}
+
+TEST_F(SipAgent, OneAddressHasOnlyItsShareOfTheConnections) {
+    start({.idle_limit = std::chrono::hours(1), .most_connections = 4});
+    const std::array<kit::RawSocket, 3> share{kit::RawSocket(address), kit::RawSocket(address),
+                                              kit::RawSocket(address)};
+    EXPECT_EQ(kit::RawSocket(address).receive_all(), "");
+    EXPECT_TRUE(kit::eventually([&] { return agent.counts().connections == share.size(); }));
+}
+
+TEST_F(SipAgent, CutsOffAPeerThatTricklesButNotOneThatIsOwedAnAnswer) {
+    start({.idle_limit = std::chrono::seconds(2)});
+    kit::RawSocket caller(address);
+    const TransactionPtr transaction = invite(caller);
+    const kit::RawSocket slow(address);
+    slow.send("OPTIONS sip:x@y SIP/2.0\r\nSubject: ");
+    EXPECT_TRUE(kit::eventually([&] { return !kit::error_of([&] { slow.send("x"); }).empty(); }));
+    agent.post([=] { transaction->respond({.status = 300}); });
+    EXPECT_TRUE(contains(final_response(caller), "SIP/2.0 300"));
+}
+
+TEST_F(SipAgent, CutsOffAPeerThatNeverReads) {
+    start({.idle_limit = std::chrono::hours(1)});
+    const kit::RawSocket deaf(address);
+    const std::string long_via = "Via: SIP/2.0/TCP " + std::string(8000, 'a') + "\r\n";
+    int sent = 0;
+    EXPECT_TRUE(kit::eventually([&] {
+        return !kit::error_of([&] {
+                    for (int i = 0; i < 100; ++i) {
+                        deaf.send(sip_request("OPTIONS", "sip:x@y", std::to_string(++sent), long_via));
+                    }
+                }).empty();
+    }));
+    EXPECT_GT(sent, 1000);
+}
+
+TEST_F(SipAgent, CutsOffAHandshakeThatHangs) {
+    const kit::Certificates certificates;
+    start({.tls = certificates.server, .idle_limit = std::chrono::hours(1), .message_limit = Duration(100)});
+    kit::RawSocket peer(address);
+    peer.send("\x16\x03\x01");
+    EXPECT_EQ(peer.receive_all(), "");
+}
+
+TEST_F(SipAgent, ManyRequestsInOneWriteAreNotOneLongMessage) {
+    start();
+    std::string requests;
+    for (int i = 0; i < 600; ++i) {
+        requests += sip_request("OPTIONS", "sip:x@y", std::to_string(i), "", std::string(1000, 'x'));
+    }
+    kit::RawSocket peer(address);
+    peer.send(requests);
+    for (int i = 0; i < 600; ++i) {
+        ASSERT_TRUE(contains(receive_sip(peer), "SIP/2.0 200")) << i;
+    }
+}
+
+TEST(SipAgentAsClient, ChecksTheNameAndAuthorityOfATlsServer) {
+    const kit::Certificates certificates;
+    const auto status_from = [&](const TlsSettings& shown, const std::string& name) {
+        Agent server;
+        const std::uint16_t port = server.listen({.tls = shown}, "127.0.0.1").port;
+        server.start();
+        std::promise<int> status;
+        Agent client;
+        client.listen({.tls = certificates.server}, "127.0.0.1");
+        client
+            .begin_dialog(
+                {"sips:" + name + ";maddr=127.0.0.1", "sip:lrf@example.test", {name, port}, Transport::tls},
+                {})
+            ->send({.method = "OPTIONS"},
+                   [&](const Response& response) { status.set_value(response.status); });
+        client.start();
+        return status.get_future().get();
+    };
+    EXPECT_EQ(status_from(certificates.client, "psap.example.test"), 200);
+    EXPECT_EQ(status_from(certificates.client, "other.example.test"), 503);
+    EXPECT_EQ(status_from(certificates.stranger, "psap.example.test"), 503);
 }
 
 TEST_F(SipAgent, TakesAnotherPortOnlyIfAllowed) {

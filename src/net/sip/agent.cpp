@@ -9,14 +9,11 @@
 #include <unistd.h>
 
 #include "haligate/base/text.hpp"
-#include "net/sip/stack.hpp"
+#include "net/sip/incoming.hpp"
 #include "support/log.hpp"
 
 namespace haligate::net::sip {
 namespace {
-
-/// All that a datagram can hold.
-constexpr usize_t longest_message = 65'535;
 
 void start_library() {
     su_init();
@@ -33,10 +30,14 @@ Header allowed_methods(const Stack& stack) {
     return {"Allow", join(methods, ", ")};
 }
 
-void route(const Stack& stack, const TransactionPtr& transaction, const sip_t& sip) {
+void route(const Stack& stack, const std::shared_ptr<Incoming>& transaction, const sip_t& sip) {
     const std::string& method = transaction->request().method;
-    if (method == "CANCEL" || method == "NOTIFY" || sip.sip_to->a_tag != nullptr) {
-        transaction->respond(refusal(481, "There is no such dialog or transaction."));
+    if (method == "CANCEL") {
+        transaction->cancel_invite();
+    } else if (method == "NOTIFY" || sip.sip_to->a_tag != nullptr) {
+        transaction->respond(refusal(481, "There is no such dialog."));
+    } else if (stack.is_draining) {
+        transaction->respond(refusal(503, "The gateway is stopping.", {{"Retry-After", "5"}}));
     } else if (const auto handler = stack.handlers.find(method); handler != stack.handlers.end()) {
         handler->second(transaction);
     } else if (method == "OPTIONS") {
@@ -48,29 +49,47 @@ void route(const Stack& stack, const TransactionPtr& transaction, const sip_t& s
     }
 }
 
+/// Takes what belongs to no dialog or transaction.
+int receive(void* stack, nta_agent_t* /*agent*/, msg_t* message, sip_t* sip) {
+    if (sip->sip_request == nullptr || sip->sip_request->rq_method == sip_method_ack) {
+        msg_destroy(message);
+        return 0;
+    }
+    run_guarded([&] {
+        const auto transaction =
+            Incoming::make(static_cast<Stack*>(stack)->shared_from_this(), message, nullptr, {});
+        if (transaction->admit()) {
+            route(*static_cast<Stack*>(stack), transaction, *sip);
+        }
+    });
+    return 0;
+}
+
 }  // namespace
 
-Stack::Stack() : wakeup_(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
+Stack::Stack(const Scheduler& agent_clock)
+    : clock(agent_clock),
+      connections(std::make_unique<Connections>(*this)),
+      wakeup_(eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC)) {
     [[maybe_unused]] static const bool started = (start_library(), true);
     root = su_root_create(nullptr);
     // The URL -1 asks for no transport yet. A PIDF-LO document is over the 1,300 bytes at which RFC 3261
     // clause 18.1.1 turns to TCP, but a peer that chose UDP may let that attempt hang, so it stays on UDP.
     // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    agent = nta_agent_create(root, reinterpret_cast<url_string_t*>(-1), nullptr, nullptr, NTATAG_UA(1),
-                             NTATAG_MAXSIZE(longest_message), NTATAG_UDP_MTU(longest_message),
-                             NTATAG_CLIENT_RPORT(1),
+    agent = nta_agent_create(root, reinterpret_cast<url_string_t*>(-1), receive, this, NTATAG_UA(1),
+                             NTATAG_MAXSIZE(longest_read), NTATAG_UDP_MTU(longest_message),
+                             NTATAG_CLIENT_RPORT(1), NTATAG_PRELOAD(4096),
+                             // A finished transaction need not linger: UdpPort absorbs what comes late.
+                             NTATAG_SIP_T4(2),
                              // An emergency call is not refused for a broken header that it can do without.
                              NTATAG_BAD_REQ_MASK(sip_mask_request | sip_mask_events), TAG_END());
     if (agent == nullptr || wakeup_ < 0) {
         throw std::system_error(errno, std::generic_category(), "cannot make a SIP agent");
     }
-    su_wait_t wait{};
-    su_wait_create(&wait, wakeup_, SU_WAIT_IN);
-    const auto reset = [](su_root_magic_t*, su_wait_t*, void* stack) {
+    wakeup_watch_ = std::make_unique<SocketWatch>(root, wakeup_, [this] {
         eventfd_t count = 0;
-        return eventfd_read(static_cast<Stack*>(stack)->wakeup_, &count);
-    };
-    registration_ = su_root_register(root, &wait, reset, this, 0);
+        eventfd_read(wakeup_, &count);
+    });
 }
 
 Stack::~Stack() {
@@ -87,17 +106,21 @@ void Stack::close() {
     abandoned.clear();
     handlers.clear();
     pending.clear();
-    nta_agent_destroy(std::exchange(agent, nullptr));
-    su_root_deregister(root, registration_);
+    nta_agent_t* closing = std::exchange(agent, nullptr);
+    udp.reset();
+    connections.reset();
+    nta_agent_destroy(closing);
+    wakeup_watch_.reset();
     su_root_destroy(root);
 }
 
 void Stack::post(Task task) {
-    const std::scoped_lock lock(mutex_);
+    std::unique_lock lock(mutex_);
     if (!closed_) {
         posted_.push_back(std::move(task));
     }
     if (posted_.size() == 1) {
+        lock.unlock();
         wake();
     }
 }
@@ -113,6 +136,14 @@ void Stack::run_posted() {
         tasks.swap(posted_);
     }
     std::ranges::for_each(tasks, run_guarded);
+}
+
+const std::shared_ptr<Account>& Stack::account_of(const Endpoint& peer) {
+    std::shared_ptr<Account>& account = accounts[{peer.port, peer.host}];
+    if (!account) {
+        account = std::make_shared<Account>();
+    }
+    return account;
 }
 
 std::string Stack::contact(Transport transport, std::string_view uri) {
@@ -131,18 +162,7 @@ void Stack::show(bool is_sent, msg_t* message) const {
     }
 }
 
-Agent::Agent() : stack_(std::make_shared<Stack>()) {
-    const auto receive = [](void* self, nta_leg_t*, nta_incoming_t* incoming, const sip_t* sip) {
-        if (sip->sip_request->rq_method == sip_method_ack) {
-            nta_incoming_destroy(incoming);
-        } else {
-            const auto& stack = static_cast<Agent*>(self)->stack_;
-            run_guarded([&] { route(*stack, make_transaction(stack, incoming), *sip); });
-        }
-        return 0;
-    };
-    nta_leg_tcreate(stack_->agent, receive, this, NTATAG_NO_DIALOG(1), TAG_END());
-}
+Agent::Agent() : stack_(std::make_shared<Stack>(*this)) {}
 
 Agent::~Agent() {
     stop();
@@ -183,12 +203,16 @@ void Agent::run() {
     su_root_obtain(stack_->root);
     stack_->owner = std::this_thread::get_id();
     watch_connections();
-    watch_transactions();
+    keep_house();
     while (!stack_->stopping) {
+        if (stack_->udp) {
+            stack_->udp->serve();
+        }
         stack_->run_posted();
-        const std::optional<Duration> next = run_due_timers();
-        const Duration wait =
-            std::clamp(next.value_or(Duration::max()) - uptime(), Duration(0), Duration(1000));
+        const Duration next = std::min(run_due_timers().value_or(Duration::max()),
+                                       Incoming::reassure_callers(*stack_, uptime()));
+        const bool is_behind = stack_->udp && stack_->udp->is_behind();
+        const Duration wait = std::clamp(next - uptime(), Duration(0), Duration(is_behind ? 0 : 1000));
         su_root_step(stack_->root, static_cast<su_duration_t>(wait.count()));
         ERR_clear_error();  // OpenSSL would blame what sofia-sip leaves here on the next connection
     }
@@ -196,9 +220,22 @@ void Agent::run() {
     su_root_release(stack_->root);
 }
 
-// A transaction on UDP is kept for 32 s in case its request is repeated (RFC 3261 clause 17.2.2), at some
-// 10 KB each. Rather than refuse emergency calls or run out of memory, a busy agent keeps them for less.
-void Agent::watch_transactions() {
+void Agent::watch_connections() {
+    connection_watch_ = after(stack_->connections->sweep(), [this] { watch_connections(); });
+}
+
+void Agent::keep_house() {
+    std::erase_if(stack_->accounts, [](const auto& entry) { return entry.second.use_count() == 1; });
+    if (stack_->follow_certificate) {
+        stack_->follow_certificate();
+    }
+    if (const std::uint64_t refused = stack_->refused; refused != refusals_logged_) {
+        log::warning("SIP is overloaded, and has refused requests",
+                     {{"count", std::to_string(refused - std::exchange(refusals_logged_, refused))}});
+    }
+    // sofia-sip keeps a transaction within a dialog on UDP, or an INVITE that lacks its ACK, for 32 s, at
+    // some 10 KB each. Rather than refuse emergency calls or run out of memory, a busy agent keeps them for
+    // less.
     constexpr usize_t crowd = 10'000;
     usize_t kept = 0;
     nta_agent_get_stats(stack_->agent, NTATAG_S_IRQ_HASH_USED_REF(kept), TAG_END());
@@ -208,7 +245,15 @@ void Agent::watch_transactions() {
                              TAG_END());
         log::info(is_crowded_ ? "SIP is busy, so transactions time out after 5 s" : "SIP is no longer busy");
     }
-    transaction_watch_ = after(std::chrono::seconds(1), [this] { watch_transactions(); });
+    housekeeping_ = after(std::chrono::seconds(1), [this] { keep_house(); });
+}
+
+void Agent::begin_draining() {
+    stack_->is_draining = true;
+}
+
+Agent::Counts Agent::counts() const {
+    return {stack_->owed, stack_->awaited, stack_->connection_count, stack_->refused};
 }
 
 void Agent::post(Task task) {

@@ -29,6 +29,16 @@ public:
     /// Shown each message, less repeats and those that the agent's lower layers send or absorb.
     using Trace = std::function<void(bool is_sent, std::string text)>;
 
+    struct Counts {
+        /// Peers' requests that have not been answered, and ours.
+        std::size_t owed = 0;
+        std::size_t awaited = 0;
+        /// As of a second ago.
+        std::size_t connections = 0;
+        /// The requests that it has shed with 503.
+        std::uint64_t refused = 0;
+    };
+
     Agent();
     ~Agent() override;
 
@@ -53,6 +63,12 @@ public:
     /// requests from then on. Throws BadInput if a URI is unusable.
     std::shared_ptr<Dialog> begin_dialog(const Destination& destination, Handler handler);
 
+    // Any thread may call these.
+
+    /// From now on, a request that belongs to no dialog gets 503, so that its sender tries another server.
+    void begin_draining();
+    Counts counts() const;
+
     void post(Task task) override;
     bool is_current() const override;
 
@@ -60,12 +76,13 @@ private:
     void timers_changed() override;
     void run();
     void watch_connections();
-    void watch_transactions();
+    void keep_house();
 
     std::shared_ptr<Stack> stack_;
     Timer connection_watch_;
-    Timer transaction_watch_;
+    Timer housekeeping_;
     bool is_crowded_ = false;
+    std::uint64_t refusals_logged_ = 0;
 };
 
 }  // namespace haligate::net::sip

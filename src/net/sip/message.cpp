@@ -75,13 +75,20 @@ Response refusal(int status, std::string_view cause, std::vector<Header> headers
     return {{std::move(headers)}, status};
 }
 
+Response too_busy(std::string_view cause) {
+    Response response = refusal(503, cause, {{"Retry-After", "1"}});
+    response.reason = "Service Unavailable";
+    return response;
+}
+
 std::string_view main_value(std::string_view header) {
     return trim(header.substr(0, header.find(';')));
 }
 
 std::optional<std::string_view> parameter(std::string_view header, std::string_view name) {
-    for (const std::string_view piece :
-         split(header.substr(std::min(header.find(';'), header.size())), ";")) {
+    for (std::size_t start = header.find(';'), end = 0; start != std::string_view::npos; start = end) {
+        end = header.find(';', start + 1);
+        const std::string_view piece = header.substr(start + 1, end - start - 1);
         const std::size_t equals = piece.find('=');
         if (equals_ignoring_case(trim(piece.substr(0, equals)), name)) {
             const std::string_view value =

@@ -49,6 +49,8 @@ struct Response : Message {
 
 /// An error that names its cause in a Warning header (RFC 3261 clause 20.43).
 Response refusal(int status, std::string_view cause, std::vector<Header> headers = {});
+/// A 503 that says when to come back.
+Response too_busy(std::string_view cause);
 
 /// What stands before a header's parameters: "presence" in "presence;id=7".
 std::string_view main_value(std::string_view header);

@@ -12,6 +12,11 @@ class Transaction;
 using TransactionPtr = std::shared_ptr<Transaction>;
 using Handler = std::function<void(const TransactionPtr&)>;
 
+/// How much of a limit one peer may take up, so that some is always left for the others.
+constexpr std::size_t share_of(std::size_t limit) {
+    return limit - limit / 4;
+}
+
 /// A dialog (RFC 3261 clause 12), for as long as it is kept. Use and drop it only on the agent's thread.
 class Dialog {
 public:
@@ -34,6 +39,7 @@ public:
     virtual const Peer& peer() const = 0;
 
     /// Does nothing after a final response. The agent repeats that response as needed, and takes its ACK.
+    /// It also sends 100 Trying for an INVITE that is kept waiting.
     virtual void respond(Response response) = 0;
     /// Sends a 2xx that makes a dialog, whose later requests go to `handler`. The request must have a
     /// Contact.

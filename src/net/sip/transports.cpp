@@ -1,11 +1,11 @@
 #include <algorithm>
+#include <cstring>
+#include <filesystem>
 #include <system_error>
 
 #include <fmt/core.h>
 #include <openssl/err.h>
 #include <openssl/ssl.h>
-#include <sofia-sip/msg_addr.h>
-#include <sofia-sip/su_strlst.h>
 
 #include "base/files.hpp"
 #include "haligate/base/error.hpp"
@@ -15,16 +15,6 @@
 
 namespace haligate::net::sip {
 namespace {
-
-Endpoint to_endpoint(const su_sockaddr_t& address) {
-    std::array<char, INET6_ADDRSTRLEN> host{};
-    const void* octets = &address.su_sin.sin_addr;
-    if (address.su_family == AF_INET6) {
-        octets = &address.su_sin6.sin6_addr;
-    }
-    inet_ntop(address.su_family, octets, host.data(), host.size());
-    return {host.data(), ntohs(address.su_port)};
-}
 
 // sofia-sip's own TLS takes only fixed file names, sends no certificate chain, allows ciphers without forward
 // secrecy, and cannot make a client's certificate optional. It does not give out its OpenSSL context either,
@@ -55,6 +45,11 @@ void log_failed_handshake(const SSL* session, int where, int /*result*/) {
     ERR_clear_error();
 }
 
+/// A session is handed to another context, whose callbacks are not ours, and so is given its own.
+void watch_handshake(const SSL* session, int /*where*/, int /*result*/) {
+    SSL_set_info_callback(const_cast<SSL*>(session), log_failed_handshake);
+}
+
 void make_like(SSL_CTX* model, SSL_CTX* context) {
     if (X509* certificate = SSL_CTX_get0_certificate(model)) {
         STACK_OF(X509)* chain = nullptr;
@@ -73,7 +68,7 @@ void make_like(SSL_CTX* model, SSL_CTX* context) {
     SSL_CTX_set1_cert_store(context, SSL_CTX_get_cert_store(model));
     SSL_CTX_set_verify(context, SSL_CTX_get_verify_mode(model), nullptr);
     SSL_CTX_set_verify_depth(context, SSL_CTX_get_verify_depth(model));
-    SSL_CTX_set_info_callback(context, log_failed_handshake);
+    SSL_CTX_set_info_callback(context, watch_handshake);
     ERR_clear_error();
 }
 
@@ -90,33 +85,60 @@ std::string address_to_bind(const std::string& host) {
     return in_uri(host == "::" ? "0::0" : host);
 }
 
+/// sofia-sip does not give out its descriptors either.
+int socket_bound_to(const Endpoint& own, int wanted_type) {
+    for (const auto& entry : std::filesystem::directory_iterator("/proc/self/fd")) {
+        const auto descriptor =
+            static_cast<int>(parse_integer(entry.path().filename().native()).value_or(-1));
+        su_sockaddr_t address{};
+        socklen_t size = sizeof address;
+        int type = 0;
+        socklen_t type_size = sizeof type;
+        if (getsockname(descriptor, &address.su_sa, &size) == 0 && to_endpoint(address) == own &&
+            getsockopt(descriptor, SOL_SOCKET, SO_TYPE, &type, &type_size) == 0 && type == wanted_type &&
+            getpeername(descriptor, &address.su_sa, &size) != 0) {
+            return descriptor;
+        }
+    }
+    throw BadInput("sofia-sip has no socket on " + own.text());
+}
+
 /// `tls_tags` is null for UDP and TCP.
 Endpoint bind_port(Stack& stack, const ListenSettings& settings, const std::string& public_host,
                    const tagi_t* tls_tags) {
     const bool is_secure = tls_tags != nullptr;
-    const auto idle =
-        static_cast<unsigned>(std::min<Duration>(settings.idle_limit, std::chrono::days(7)).count());
+    const auto milliseconds = [](Duration limit) {
+        return static_cast<unsigned>(std::min<Duration>(limit, std::chrono::days(7)).count());
+    };
     const auto try_port = [&](std::uint16_t port) {
         const std::string uri =
             fmt::format("{}:{}:{};maddr={}", is_secure ? "sips" : "sip", in_uri(public_host),
                         port == 0 ? "*" : std::to_string(port), address_to_bind(settings.endpoint.host));
-        return nta_agent_add_tport(stack.agent, URL_STRING_MAKE(uri.c_str()),
-                                   TPTAG_IDENT(ident_of(is_secure)), TPTAG_IDLE(idle), TPTAG_TIMEOUT(idle),
-                                   TPTAG_QUEUESIZE(1000), TPTAG_UDP_RMEM(4 << 20), TPTAG_PONG2PING(1),
-                                   TPTAG_STUN_SERVER(0), TPTAG_SDWN_ERROR(1), TAG_NEXT(tls_tags)) == 0;
+        return nta_agent_add_tport(
+                   stack.agent, URL_STRING_MAKE(uri.c_str()), TPTAG_IDENT(ident_of(is_secure)),
+                   TPTAG_IDLE(milliseconds(settings.idle_limit)),
+                   TPTAG_TIMEOUT(milliseconds(settings.message_limit)),
+                   TPTAG_QUEUESIZE(Connections::longest_queue), TPTAG_UDP_RMEM(4 << 20), TPTAG_PONG2PING(1),
+                   TPTAG_STUN_SERVER(0), TPTAG_SDWN_ERROR(1), TAG_NEXT(tls_tags)) == 0;
     };
     if (!try_port(settings.endpoint.port) && !(settings.or_any_port && try_port(0))) {
         throw BadInput(
             fmt::format("cannot listen on {}: {}", settings.endpoint.text(),
                         errno == ENOENT ? "there is no such host" : std::generic_category().message(errno)));
     }
-    const tport_t* bound = tport_primaries(nta_agent_tports(stack.agent));
+    tport_t* bound = tport_primaries(nta_agent_tports(stack.agent));
     while (transport_of(bound) != (is_secure ? Transport::tls : Transport::udp)) {
         bound = tport_next(bound);
     }
     const auto port = static_cast<std::uint16_t>(parse_integer(tport_name(bound)->tpn_port).value_or(0));
-    stack.port(is_secure) = {
-        port, {public_host, port}, settings.most_connections, settings.endpoint.host == "::"};
+    stack.port(is_secure) = {{public_host, port}, settings.endpoint.host == "::"};
+    su_sockaddr_t address{};
+    std::memcpy(&address, tport_get_address(bound)->ai_addr, tport_get_address(bound)->ai_addrlen);
+    const Endpoint own{to_endpoint(address).host, port};
+    stack.connections->guard_listener(socket_bound_to(own, SOCK_STREAM), is_secure, port, settings);
+    if (!is_secure) {
+        stack.udp = std::make_unique<UdpPort>(stack, bound, socket_bound_to(own, SOCK_DGRAM));
+    }
     return {settings.endpoint.host, port};
 }
 
@@ -136,48 +158,25 @@ Endpoint bind_tls(Stack& stack, const ListenSettings& settings, const std::strin
     return bound;
 }
 
-/// The connection that one of our listeners accepted with this descriptor, if any.
-tport_t* accepted_connection(const Stack& stack, int descriptor) {
-    su_sockaddr_t address{};
-    socklen_t size = sizeof address;
-    if (getsockname(descriptor, &address.su_sa, &size) != 0) {
-        return nullptr;
-    }
-    const auto* port = std::ranges::find(stack.ports, ntohs(address.su_port), &Port::number);
-    if (port == stack.ports.end() || getpeername(descriptor, &address.su_sa, &size) != 0) {
-        return nullptr;
-    }
-    const Endpoint peer = to_endpoint(address);
-    const std::string peer_port = std::to_string(peer.port);
-    // sofia-sip finds an IPv4 peer of [::] only by its name, which it searches if the host is no address.
-    constexpr std::string_view mapped = "::ffff:";
-    const bool is_mapped = peer.host.starts_with(mapped);
-    const tp_name_t name{port == stack.ports.begin() ? "tcp" : "tls",
-                         peer.host.c_str() + (is_mapped ? mapped.size() : 0),
-                         is_mapped ? "unknown" : peer.host.c_str(),
-                         peer_port.c_str(),
-                         nullptr,
-                         nullptr};
-    tport_t* found = tport_by_name(nta_agent_tports(stack.agent), &name);
-    return tport_is_secondary(found) != 0 ? found : nullptr;
-}
-
-bool has_connections(const Stack& stack) {
-    const tport_t* listener = tport_primaries(nta_agent_tports(stack.agent));
-    while (listener != nullptr && tport_secondary(listener) == nullptr) {
-        listener = tport_next(listener);
-    }
-    return listener != nullptr;
-}
-
 }  // namespace
 
 Endpoint Agent::listen(const ListenSettings& settings, const std::string& public_host) {
     if (!settings.tls) {
         return bind_port(*stack_, settings, public_host, nullptr);
     }
-    return bind_tls(*stack_, settings, public_host, *TlsContext::server(*settings.tls),
-                    TPTLS_VERIFY_SUBJECTS_OUT);
+    const std::shared_ptr<TlsContext> model = TlsContext::server(*settings.tls);
+    Endpoint bound = bind_tls(*stack_, settings, public_host, *model, TPTLS_VERIFY_SUBJECTS_OUT);
+    model->take_over(newest_context);
+    // That covers the handshakes that peers begin. For ours, a renewed certificate has to be copied.
+    stack_->follow_certificate = [model, context = newest_context,
+                                  copied = std::shared_ptr<SSL_CTX>()]() mutable {
+        if (SSL_CTX* current = model->native(); current != copied.get()) {
+            SSL_CTX_up_ref(current);
+            copied.reset(current, SSL_CTX_free);
+            make_like(current, context);
+        }
+    };
+    return bound;
 }
 
 void Agent::use_tls_towards(const std::string& server_name, const TlsSettings& tls,
@@ -188,53 +187,6 @@ void Agent::use_tls_towards(const std::string& server_name, const TlsSettings& t
     if (X509_VERIFY_PARAM_set1_ip_asc(checks, server_name.c_str()) != 1) {
         X509_VERIFY_PARAM_set1_host(checks, server_name.c_str(), server_name.size());
     }
-}
-
-// sofia-sip neither counts nor lists its connections, and starts the idle limit only at a peer's first
-// message. So they are found among the process's descriptors, a few at a time.
-void Agent::watch_connections() {
-    constexpr int batch = 200;
-    const std::filesystem::directory_iterator end;
-    auto& next = stack_->descriptors;
-    std::error_code ignored;
-    if (next == end && has_connections(*stack_)) {
-        next = std::filesystem::directory_iterator("/proc/self/fd", ignored);
-        stack_->ports[0].connections = stack_->ports[1].connections = 0;
-    }
-    for (int i = 0; i < batch && next != end; ++i, next.increment(ignored)) {
-        const auto descriptor =
-            static_cast<int>(parse_integer(next->path().filename().native()).value_or(-1));
-        if (tport_t* connection = accepted_connection(*stack_, descriptor)) {
-            Port& port = stack_->port(transport_of(connection) == Transport::tls);
-            if (++port.connections > port.most_connections) {
-                log::warning("closed a connection beyond max_connections",
-                             {{"listener", port.advertised.text()}});
-                tport_shutdown(connection, SHUT_RDWR);
-            } else {
-                tport_unref(tport_ref(connection));  // which starts its idle limit, unless it is in use
-            }
-        }
-    }
-    connection_watch_ = after(Duration(next == end ? 1000 : 10), [this] { watch_connections(); });
-}
-
-Transport transport_of(const tport_t* transport) {
-    if (tport_has_tls(transport) != 0) {
-        return Transport::tls;
-    }
-    return tport_is_reliable(transport) != 0 ? Transport::tcp : Transport::udp;
-}
-
-Peer sender_of(msg_t* message, tport_t* transport) {
-    Peer peer{.endpoint = to_endpoint(*msg_addr(message)),
-              .has_certificate = tport_is_verified(transport) != 0};
-    if (peer.has_certificate) {
-        const su_strlst_t* names = tport_delivered_from_subjects(transport, message);
-        for (usize_t i = 0; i < su_strlst_len(names); ++i) {
-            peer.certificate_names.emplace_back(su_strlst_item(names, i));
-        }
-    }
-    return peer;
 }
 
 }  // namespace haligate::net::sip

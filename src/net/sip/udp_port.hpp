@@ -1,0 +1,71 @@
+#pragma once
+
+#include <deque>
+#include <memory>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "net/sip/backlog.hpp"
+#include "net/sip/sofia.hpp"
+
+namespace haligate::net::sip {
+
+struct Stack;
+
+/// Reads the UDP socket in sofia-sip's place, which would take one datagram at a time, in order of arrival,
+/// however far behind it was. It also remembers answers for repeated requests, in a twentieth of the 10 KB
+/// that one of sofia-sip's transactions takes.
+class UdpPort {
+public:
+    /// What becomes of a repeat of a request.
+    struct Memory {
+        std::string transaction;
+        Duration until{};
+        /// It goes to sofia-sip. Otherwise it gets `answer`, or nothing while that is empty.
+        bool is_passed_on = true;
+        std::string answer;
+    };
+
+    /// A request as it came, and its place in the port's memory.
+    struct Arrival {
+        Backlog::Item datagram;
+        std::shared_ptr<Memory> memory;
+    };
+
+    /// `descriptor` is the socket of `transport`.
+    UdpPort(Stack& stack, tport_t* transport, int descriptor);
+
+    /// Hands sofia-sip the next few messages.
+    void serve();
+    bool is_behind() const { return !backlog_.empty(); }
+
+    /// While sofia-sip is delivering a request, takes on the answering of its repeats. The result is empty if
+    /// that is left to sofia-sip.
+    Arrival take_arrival();
+    /// Returns what was sent.
+    const std::string& answer(const Arrival& arrival, const Response& response, std::string_view tag);
+
+private:
+    void read();
+    /// False if sofia-sip must still see it.
+    bool absorb_repeat(const Datagram& datagram, Memory& memory);
+    std::shared_ptr<Memory> remember(std::string transaction, Duration now);
+    void deliver(const Datagram& datagram);
+    void refuse(const Datagram& datagram);
+    void send(std::string_view bytes, const Endpoint& to) const;
+
+    Stack& stack_;
+    tport_t* transport_;
+    int descriptor_;
+    SocketWatch watch_;
+    std::vector<char> buffers_;
+    Backlog backlog_;
+    Arrival arriving_;
+    /// Oldest first.
+    std::deque<std::shared_ptr<Memory>> memories_;
+    std::unordered_map<std::string_view, Memory*> by_transaction_;
+    std::size_t remembered_bytes_ = 0;
+};
+
+}  // namespace haligate::net::sip
