@@ -154,11 +154,57 @@ TEST_F(Presence, BoundsSubscriptionsForEachCallAndInAll) {
     EXPECT_EQ(subscribe(crowd[1], {{"Expires", "0"}}), 200);
     call = open({.msisdn = "+12025550124"});
     EXPECT_EQ(subscribe(crowd[1]), 200);
+    EXPECT_EQ(subscribe(crowd[2]), 503) << "one address has three of the four";
+    crowd[2]->from = crowd[3]->from = {{"192.0.2.2", 5060}};
     EXPECT_EQ(subscribe(crowd[2]), 200);
     call = open({.msisdn = "+12025550125"});
     EXPECT_EQ(subscribe(crowd[3]), 503);
     EXPECT_EQ(subscribe(psap, {{"Expires", "0"}}), 200);
     EXPECT_EQ(subscribe(crowd[3]), 200);
+}
+
+TEST_F(Presence, OverloadShedsRefreshesAndRepeatedFetchesFirst) {
+    add_location(call, north(0));
+    EXPECT_EQ(subscribe(psap), 200);
+    calls.admission().shed_up_to(calls::Rank::rebid);
+    EXPECT_EQ(subscribe(psap), 503);
+    EXPECT_EQ(psap->response.header("Retry-After"), "1");
+    EXPECT_TRUE(notifies(north(500))) << "a refused refresh leaves the subscription in force";
+    EXPECT_EQ(subscribe(another(), {{"Expires", "0"}}), 200);
+    EXPECT_EQ(subscribe(another(), {{"Expires", "0"}}), 503);
+    const Subscriber second = another();
+    EXPECT_EQ(subscribe(second), 200);
+
+    calls.admission().shed_up_to(calls::Rank::first_bid);
+    EXPECT_EQ(subscribe(psap, {{"Expires", "0"}}), 200);
+    EXPECT_EQ(subscribe(another()), 503);
+}
+
+TEST_F(Presence, ANewConfigurationEndsOnlyTheSubscriptionsThatItForbids) {
+    add_location(call, north(0));
+    const Subscriber removed = another();
+    removed->from = {{"192.0.2.2", 5060}};
+    EXPECT_EQ(subscribe(psap), 200);
+    EXPECT_EQ(subscribe(removed), 200);
+    PresenceSettings fewer = read_settings();
+    fewer.clients.pop_back();
+    face.reconfigure(fewer, methods);
+    EXPECT_TRUE(notifies(north(500)));
+    ASSERT_EQ(removed->notifies.size(), 2U);
+    EXPECT_EQ(removed->notifies[1].state(), "terminated;reason=rejected");
+    EXPECT_EQ(removed->notifies[1].body, "");
+}
+
+TEST_F(Presence, ADrainWaitsOnlyBrieflyForASilentSubscriber) {
+    EXPECT_EQ(subscribe(psap), 200);
+    psap->answers = false;
+    bool is_done = false;
+    face.drain([&] { is_done = true; });
+    clock.advance(Duration(900));
+    EXPECT_EQ(last().state(), "terminated;reason=probation;retry-after=5");
+    EXPECT_FALSE(is_done);
+    clock.advance(Duration(200));
+    EXPECT_TRUE(is_done);
 }
 
 class PresenceRates : public PresenceFixture {

@@ -1,3 +1,5 @@
+#include <future>
+
 #include "app/parts/parts.hpp"
 #include "haligate/base/error.hpp"
 #include "net/sip/agent.hpp"
@@ -65,8 +67,10 @@ void add_sip(Gateway& gateway) {
         psap::PresenceFace::capabilities());
     gateway.on_start([&agent] { agent.start(); });
     gateway.on_stop([&agent, &face] {
+        std::promise<void> told;
+        agent.post([&] { face.drain([&] { told.set_value(); }); });
+        told.get_future().wait();
         agent.stop();
-        face.interrupt_all();
     });
 }
 

@@ -57,6 +57,17 @@ Response granted(const presence::Terms& terms) {
     return {{{{"Expires", std::to_string(terms.duration.count())}, allow_events}}};
 }
 
+std::size_t count_in(const std::unordered_map<std::string, std::size_t>& counts, const std::string& key) {
+    const auto found = counts.find(key);
+    return found == counts.end() ? 0 : found->second;
+}
+
+void count_down(std::unordered_map<std::string, std::size_t>& counts, const std::string& key) {
+    if (const auto found = counts.find(key); found != counts.end() && --found->second == 0) {
+        counts.erase(found);
+    }
+}
+
 }  // namespace
 
 PresenceSettings PresenceSettings::read(const settings::Table& table) {
@@ -79,7 +90,7 @@ PresenceSettings PresenceSettings::read(const settings::Table& table) {
 
 PresenceFace::PresenceFace(PresenceSettings settings, calls::Calls& calls, const mapping::Methods& methods,
                            Scheduler& scheduler)
-    : settings_(std::move(settings)), calls_(calls), methods_(methods), scheduler_(scheduler) {}
+    : settings_(std::move(settings)), calls_(calls), documents_(methods), scheduler_(scheduler) {}
 
 std::vector<net::sip::Header> PresenceFace::capabilities() {
     return {allow_events, accept_filters};
@@ -89,14 +100,50 @@ void PresenceFace::subscribe(Transaction& transaction) {
     or_refuse(transaction, [&] { begin(transaction); });
 }
 
-void PresenceFace::interrupt_all() {
-    // A copy, because sending on a dead connection fails its earlier NOTIFYs, and so ends subscriptions.
-    const auto all = by_call_;
-    for (const auto& [call_id, subscriptions] : all) {
-        for (const auto& [number, subscription] : subscriptions) {
-            subscription->interrupt();
+void PresenceFace::reconfigure(PresenceSettings settings, const mapping::Methods& methods) {
+    settings_ = std::move(settings);
+    documents_ = presence::Documents(methods);
+    // Gathered first, because sending on a dead connection fails its earlier NOTIFYs, and so ends
+    // subscriptions.
+    std::vector<std::shared_ptr<presence::Subscription>> unwelcome;
+    for (const auto& [number, entry] : entries_) {
+        if (client_for(entry.peer) == nullptr) {
+            unwelcome.push_back(entry.subscription);
         }
     }
+    std::ranges::for_each(unwelcome, &presence::Subscription::reject);
+}
+
+void PresenceFace::drain(Task done) {
+    interrupt_from(0, std::move(done));
+}
+
+/// A few at a time, so that answers are read and INVITEs answered meanwhile.
+void PresenceFace::interrupt_from(std::uint64_t first, Task done) {
+    constexpr int batch = 50;
+    // RFC 6665 clause 4.1.3.
+    const std::string reason = calls_.cluster() != nullptr ? "deactivated" : "probation;retry-after=5";
+    for (int count = 0; count < batch; ++count) {
+        const auto next = entries_.lower_bound(first);
+        if (next == entries_.end()) {
+            // Long enough for a lost NOTIFY to be repeated.
+            await_answers(scheduler_.uptime() + seconds(1), std::move(done));
+            return;
+        }
+        first = next->first + 1;
+        std::shared_ptr(next->second.subscription)->interrupt(reason);
+    }
+    draining_ =
+        scheduler_.after(Duration(1), [this, first, done = std::move(done)] { interrupt_from(first, done); });
+}
+
+void PresenceFace::await_answers(Duration until, Task done) {
+    if (entries_.empty() || scheduler_.uptime() >= until) {
+        done();
+        return;
+    }
+    draining_ =
+        scheduler_.after(Duration(10), [this, until, done = std::move(done)] { await_answers(until, done); });
 }
 
 void PresenceFace::begin(Transaction& transaction) {
@@ -108,28 +155,36 @@ void PresenceFace::begin(Transaction& transaction) {
     }
     presence::Terms terms = read_terms(request, {});
     const calls::CallPtr call = find_call(request.uri, client.by_identity);
-    check_room(call->id, terms.duration == seconds(0));
+    const net::Peer& peer = transaction.peer();
+    const bool is_fetch = terms.duration == seconds(0);
+    check_room(call->id, peer, is_fetch);
+    check_load(is_fetch ? calls_.admission().rank_of_bid(client.rule.id, *call, calls::Want::latest)
+                        : calls::Rank::first_bid);
 
     const std::uint64_t number = ++last_number_;
-    auto dialog = transaction.accept(granted(terms), [this, id = call->id, number](const auto& later) {
-        or_refuse(*later, [&] { renew(id, number, *later); });
+    auto dialog = transaction.accept(granted(terms), [this, number](const auto& later) {
+        or_refuse(*later, [&] { renew(number, *later); });
     });
     const auto subscription = std::make_shared<presence::Subscription>(
         presence::Subscription::Setup{calls_,
                                       scheduler_,
-                                      methods_,
+                                      documents_,
                                       std::move(dialog),
-                                      {"sip", client.rule.id, transaction.peer().endpoint.host},
+                                      {"sip", client.rule.id, peer.endpoint.host},
                                       event_id_of(request),
-                                      [this, id = call->id, number] { forget(id, number); }},
+                                      [this, number] { forget(number); }},
         call);
-    by_call_[call->id].emplace(number, subscription);
-    ++count_;
-    log::debug("subscription begun", {{"call", call->id}, {"peer", transaction.peer().endpoint.text()}});
+    entries_.emplace_hint(entries_.end(), number, Entry{subscription, peer, is_fetch ? "" : call->id});
+    count_ = entries_.size();
+    ++by_address_[peer.endpoint.host];
+    if (!is_fetch) {
+        ++by_call_[call->id];
+        log::debug("subscription begun", {{"call", call->id}, {"peer", peer.endpoint.text()}});
+    }
     subscription->begin(std::move(terms));
 }
 
-void PresenceFace::renew(const std::string& call_id, std::uint64_t number, Transaction& transaction) {
+void PresenceFace::renew(std::uint64_t number, Transaction& transaction) {
     const Request& request = transaction.request();
     admit(transaction.peer());
     if (request.method != "SUBSCRIBE") {
@@ -137,25 +192,33 @@ void PresenceFace::renew(const std::string& call_id, std::uint64_t number, Trans
         return;
     }
     check_headers(request);
-    presence::Subscription& subscription = *by_call_.at(call_id).at(number);
-    if (!subscription.is_active() || event_id_of(request) != subscription.event_id()) {
+    const std::shared_ptr<presence::Subscription> subscription = entries_.at(number).subscription;
+    if (!subscription->is_active() || event_id_of(request) != subscription->event_id()) {
         throw refusal(481, "This dialog holds no such subscription.");
     }
-    presence::Terms terms = read_terms(request, subscription.filters());
+    presence::Terms terms = read_terms(request, subscription->filters());
+    if (terms.duration > seconds(0)) {
+        check_load(calls::Rank::rebid);
+    }
     transaction.respond(granted(terms));
-    subscription.renew(std::move(terms));
+    subscription->renew(std::move(terms));
 }
 
-const PresenceSettings::Client& PresenceFace::admit(const net::Peer& peer) const {
+const PresenceSettings::Client* PresenceFace::client_for(const net::Peer& peer) const {
     const PresenceSettings::Client* known = nullptr;
     for (const PresenceSettings::Client& client : settings_.clients) {
         if (client.rule.admits(peer)) {
             if (client.by_identity) {
-                return client;
+                return &client;
             }
             known = known != nullptr ? known : &client;
         }
     }
+    return known;
+}
+
+const PresenceSettings::Client& PresenceFace::admit(const net::Peer& peer) const {
+    const PresenceSettings::Client* known = client_for(peer);
     if (known == nullptr) {
         log::warning("refused an unknown SIP client", {{"peer", peer.endpoint.text()}});
         throw refusal(403, "No client is known by this address and certificate.");
@@ -178,14 +241,19 @@ calls::CallPtr PresenceFace::find_call(const std::string& uri, bool by_identity)
     return call;
 }
 
-void PresenceFace::check_room(const std::string& call_id, bool is_fetch) const {
+void PresenceFace::check_load(calls::Rank rank) const {
+    if (!calls_.admission().admits(rank)) {
+        throw net::sip::too_busy("The gateway is overloaded.");
+    }
+}
+
+void PresenceFace::check_room(const std::string& call_id, const net::Peer& peer, bool is_fetch) const {
     // A fetch is over at once, so even a call with its fill of subscribers can be asked about.
-    const auto found = by_call_.find(call_id);
-    const bool call_is_full =
-        !is_fetch && found != by_call_.end() && found->second.size() >= settings_.most_for_one_call;
-    if (call_is_full || count_ >= settings_.most_subscriptions) {
+    const bool call_is_full = !is_fetch && count_in(by_call_, call_id) >= settings_.most_for_one_call;
+    if (call_is_full || entries_.size() >= settings_.most_subscriptions ||
+        count_in(by_address_, peer.endpoint.host) >= net::sip::share_of(settings_.most_subscriptions)) {
         log::warning(call_is_full ? "refused a subscription beyond max_subscriptions_per_call"
-                                  : "refused a subscription beyond max_subscriptions",
+                                  : "refused a subscription beyond max_subscriptions, or one address's share",
                      {{"call", call_id}});
         // A 503 would make a proxy shun the whole gateway (RFC 3261 clause 21.5.4), which one call must not.
         throw refusal(call_is_full ? 480 : 503, "There are too many subscriptions.", {{"Retry-After", "5"}});
@@ -226,15 +294,16 @@ presence::Terms PresenceFace::read_terms(const Request& request, presence::Filte
     return terms;
 }
 
-void PresenceFace::forget(const std::string& call_id, std::uint64_t number) {
-    log::debug("subscription ended", {{"call", call_id}});
-    const auto found = by_call_.find(call_id);
-    if (found == by_call_.end()) {
+void PresenceFace::forget(std::uint64_t number) {
+    const auto ended = entries_.extract(number);
+    if (!ended) {
         return;
     }
-    count_ -= found->second.erase(number);
-    if (found->second.empty()) {
-        by_call_.erase(found);
+    count_ = entries_.size();
+    count_down(by_address_, ended.mapped().peer.endpoint.host);
+    if (const std::string& call_id = ended.mapped().call_id; !call_id.empty()) {
+        count_down(by_call_, call_id);
+        log::debug("subscription ended", {{"call", call_id}});
     }
 }
 

@@ -20,7 +20,33 @@ Location visible_part(const calls::FixPtr& fix) {
 
 }  // namespace
 
+std::shared_ptr<const Documents::Document> Documents::of(const calls::Call& call,
+                                                         const std::vector<pidf::Kind>& kinds) const {
+    calls::Memo::Key variant = 0;
+    for (const pidf::Kind kind : kinds) {
+        variant = variant * 3 + 1 + static_cast<calls::Memo::Key>(kind);
+    }
+    return call.memo.get(key_ + variant, [&] {
+        Document document;
+        document.text = pidf::write(call.latest->location, {calls::presence_entity(call), kinds}, methods_,
+                                    document.losses);
+        document.text.shrink_to_fit();
+        return document;
+    });
+}
+
 void Subscription::begin(Terms terms) {
+    if (terms.duration > Duration::zero() && !follow_call()) {
+        hear(calls::Event::released, call_);
+        return;
+    }
+    renew(std::move(terms));
+    if (!call_->is_located()) {
+        setup_.calls.bid(call_, calls::Want::fresh, Duration::zero(), [](const calls::Answer&) {});
+    }
+}
+
+bool Subscription::follow_call() {
     calls::Calls& calls = setup_.calls;
     watch_ = calls.watch(call_->id, [weak = weak_from_this(), &scheduler = setup_.scheduler](
                                         calls::Event event, const calls::CallPtr& call) {
@@ -31,16 +57,9 @@ void Subscription::begin(Terms terms) {
         });
     });
     // The call may have changed, or ended, before the watch was set.
-    calls::CallPtr current = calls.find_by_id(call_->id);
-    if (!current) {
-        hear(calls::Event::released, call_);
-        return;
-    }
-    call_ = std::move(current);
-    renew(std::move(terms));
-    if (!call_->is_located()) {
-        calls.bid(call_, calls::Want::fresh, Duration::zero(), [](const calls::Answer&) {});
-    }
+    const calls::CallPtr current = calls.find_by_id(call_->id);
+    call_ = current ? current : call_;
+    return current != nullptr;
 }
 
 void Subscription::renew(Terms terms) {
@@ -57,16 +76,21 @@ void Subscription::renew(Terms terms) {
     proceed();
 }
 
-void Subscription::interrupt() {
+void Subscription::interrupt(const std::string& reason) {
     if (is_active()) {
         in_flight_ = false;
-        end("probation;retry-after=5");
+        end(reason);
     }
+}
+
+void Subscription::reject() {
+    withholds_location_ = true;
+    interrupt("rejected");
 }
 
 void Subscription::hear(calls::Event event, const calls::CallPtr& call) {
     if (event == calls::Event::released) {
-        is_released_ = true;
+        withholds_location_ = true;
         end("noresource");
     } else if (call->revision > call_->revision) {
         const calls::CallPtr previous = std::exchange(call_, call);
@@ -116,11 +140,12 @@ void Subscription::notify() {
                                     : "terminated;reason=" + end_reason_}};
     const calls::FixPtr earlier = std::exchange(notified_, nullptr);
     Losses losses;
-    if (call_->latest && !is_released_) {
-        const Location& location = call_->latest->location;
-        if (std::vector<pidf::Kind> kinds = filters_.kinds_of(location); !kinds.empty()) {
-            request.body = pidf::write(location, {calls::presence_entity(*call_), std::move(kinds)},
-                                       setup_.methods, losses);
+    if (call_->latest && !withholds_location_) {
+        if (const std::vector<pidf::Kind> kinds = filters_.kinds_of(call_->latest->location);
+            !kinds.empty()) {
+            const auto document = setup_.documents.of(*call_, kinds);
+            request.body = document->text;
+            losses = document->losses;
             request.headers.emplace_back("Content-Type", pidf::media_type);
             notified_ = call_->latest;
         }

@@ -19,13 +19,31 @@ struct Terms {
     Filters filters;
 };
 
+/// Writes each snapshot of a call as PIDF-LO once, however many ask for it.
+class Documents {
+public:
+    struct Document {
+        std::string text;
+        Losses losses;
+    };
+
+    explicit Documents(mapping::Methods methods) : methods_(std::move(methods)) {}
+
+    /// The call must have a latest fix.
+    std::shared_ptr<const Document> of(const calls::Call& call, const std::vector<pidf::Kind>& kinds) const;
+
+private:
+    mapping::Methods methods_;
+    calls::Memo::Key key_ = calls::Memo::new_key();
+};
+
 /// Keeps one subscriber up to date on one call (RFC 6665). Use it only on the scheduler's thread.
 class Subscription : public std::enable_shared_from_this<Subscription> {
 public:
     struct Setup {
         calls::Calls& calls;
         Scheduler& scheduler;
-        const mapping::Methods& methods;
+        const Documents& documents;
         std::shared_ptr<net::sip::Dialog> dialog;
         calls::Party subscriber;
         /// The Event header's id. Empty if it has none.
@@ -40,8 +58,10 @@ public:
     void begin(Terms terms);
     /// Every SUBSCRIBE draws a NOTIFY, whatever the filters and rates say.
     void renew(Terms terms);
-    /// Tells the subscriber to try again shortly, without waiting for anything.
-    void interrupt();
+    /// Ends it for this reason, without waiting for an earlier NOTIFY's answer.
+    void interrupt(const std::string& reason);
+    /// Ends it, and says no more of where the caller is.
+    void reject();
 
     bool is_active() const { return end_reason_.empty(); }
     const std::string& event_id() const { return setup_.event_id; }
@@ -50,6 +70,8 @@ public:
 private:
     enum class Due { nothing, when_rate_allows, at_once };
 
+    /// False if it has ended.
+    bool follow_call();
     void hear(calls::Event event, const calls::CallPtr& call);
     bool is_news(const Location& previous, const Location& current) const;
     void end(std::string reason);
@@ -69,7 +91,7 @@ private:
 
     Due due_ = Due::nothing;
     bool in_flight_ = false;
-    bool is_released_ = false;
+    bool withholds_location_ = false;
     /// Null if the last NOTIFY had no body.
     calls::FixPtr notified_;
     /// Empty while it is active.
