@@ -231,6 +231,58 @@ TEST_F(Lrf, OnlyTheEndOfItsOwnDialogReleasesACall) {
     EXPECT_TRUE(eventually([&] { return dereference(redirect, "0").status == 404; }));
 }
 
+TEST_F(Lrf, AFailedSubscriptionIsTriedAgain) {
+    start();
+    const std::string redirect = invite_at(-75.05);
+    const std::unique_ptr<RawSocket> peer = notifier.accept();
+    const std::string first = receive_sip(*peer);
+    peer->send(sip_response(first, "481 Not Yet"));
+    const std::string second = receive_sip(*peer);
+    EXPECT_EQ(sip_header(second, "Event"), "dialog;call-id=\"call1\"");
+    EXPECT_NE(sip_header(second, "Call-ID"), sip_header(first, "Call-ID"));
+    EXPECT_EQ(dereference(redirect, "0").status, 200);
+}
+
+TEST_F(Lrf, AnEsrkComesBackOnlyIfItsDialogCannotBeFollowed) {
+    import_towns();
+    start("esrk_hold = '2s'\nesrk_guard = '0s'");
+    const auto is_held = [&](const char* esrk) {
+        return haligate({"query", "sip", fmt::format("sip:{}@{}", esrk, gateway->address("sip"))}).status ==
+               0;
+    };
+    EXPECT_TRUE(contains(invite_at(-74.95), "12025110100"));
+    const std::unique_ptr<RawSocket> peer = notifier.accept();
+    peer->send(sip_response(receive_sip(*peer), "200 OK", "Expires: 3600\r\n"));
+    const std::string unfollowed = invite_at(-74.95);
+    EXPECT_TRUE(contains(unfollowed, "12025110101"));
+    peer->send(sip_response(receive_sip(*peer), "489 Bad Event"));
+
+    EXPECT_TRUE(eventually([&] { return !is_held("2025110101"); }));
+    EXPECT_TRUE(is_held("2025110100"));
+    EXPECT_TRUE(contains(dereference(unfollowed, "0").body, "40.05 -74.95")) << "the call may still be live";
+    EXPECT_TRUE(contains(invite_at(-74.95), "12025110101"));
+}
+
+TEST_F(Lrf, FromNamesTheCallerOnlyForAClientThatVouchesForIt) {
+    for (const bool vouches : {false, true}) {
+        const RunningGateway lrf(
+            {fmt::format("[routing]\nclient = [{{id = 'e', from = '127.0.0.1', dialog_events = false{}}}]",
+                         vouches ? ", trust_from = true" : "")});
+        const std::string theirs = lrf.open_call(R"({"msisdn": "2025550123"})")["held_uri"].text();
+        std::string by_from = sip_request("INVITE", "urn:service:sos", "a");
+        by_from.replace(by_from.find("psap@"), 4, "+12025550123");
+        for (const std::string& request :
+             {by_from, sip_request("INVITE", "urn:service:sos", "b",
+                                   "P-Preferred-Identity: <tel:+12025550123>\r\n")}) {
+            link.emplace(lrf.address("sip"));
+            link->send(request);
+            const std::string redirect = net::percent_decode(final_response());
+            EXPECT_TRUE(contains(redirect, "Geolocation=<"));
+            EXPECT_EQ(redirect.find(theirs) != std::string::npos, vouches) << request;
+        }
+    }
+}
+
 TEST_F(Lrf, AReferenceIsFollowedOnlyToAnApprovedServer) {
     const auto give = [](const net::HttpRequest&, const net::Respond& respond) {
         respond({200, "application/pidf+xml", pidf_circle(-74.95)});

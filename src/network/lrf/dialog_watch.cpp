@@ -1,6 +1,8 @@
 #include "network/lrf/dialog_watch.hpp"
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -22,6 +24,10 @@ constexpr std::size_t longest_backlog = 20'000;
 /// After one PSAP has refused a call, the E-CSCF may try the next for as long as an INVITE can last
 /// unanswered.
 constexpr seconds time_to_try_another(32);
+
+/// The waits before each further try. The first is short, because a SUBSCRIBE can overtake the call's dialog.
+constexpr std::array<seconds, 6> retry_delays{seconds(1),   seconds(5),   seconds(30),
+                                              seconds(120), seconds(300), seconds(900)};
 
 enum class State { live, refused, ended };
 
@@ -89,13 +95,18 @@ struct DialogWatch::Subscription {
     std::string notifier;
     std::shared_ptr<sip::Dialog> dialog;
     std::map<std::string, State> dialogs;
-    Timer refresh;
+    /// For a refresh, or another try.
+    Timer next;
     Timer delayed_release;
+    Timer esrk_hold;
+    bool has_esrk = false;
     bool is_accepted = false;
+    std::size_t failures = 0;
 };
 
-DialogWatch::DialogWatch(sip::Agent& agent, calls::Calls& calls, std::string own_uri)
-    : agent_(agent), calls_(calls), own_uri_(std::move(own_uri)) {}
+DialogWatch::DialogWatch(sip::Agent& agent, calls::Calls& calls, routing::EsrkPools& pools,
+                         std::string own_uri, const Duration& esrk_hold)
+    : agent_(agent), calls_(calls), pools_(pools), own_uri_(std::move(own_uri)), esrk_hold_(esrk_hold) {}
 
 void DialogWatch::follow(const std::string& call_id, const calls::Route& route) {
     if (const auto known = subscriptions_.find(call_id);
@@ -106,23 +117,34 @@ void DialogWatch::follow(const std::string& call_id, const calls::Route& route) 
     if (route.notifier.empty() || !calls_.find_by_id(call_id)) {
         return;
     }
-    if (Backlog& backlog = backlogs_[route.notifier]; backlog.unanswered >= most_unanswered) {
-        backlog.call_ids.push_back(call_id);
-        if (backlog.call_ids.size() > longest_backlog) {
-            log::debug("the E-CSCF is not answering subscriptions", {{"call", backlog.call_ids.front()}});
-            backlog.call_ids.pop_front();
+    const auto subscription =
+        std::make_shared<Subscription>(Subscription{.call_id = call_id,
+                                                    .session = route.session,
+                                                    .notifier = route.notifier,
+                                                    .has_esrk = !route.lent_esrk.empty()});
+    subscriptions_[call_id] = subscription;
+    start_esrk_hold(*subscription);
+    begin(subscription);
+}
+
+void DialogWatch::begin(const SubscriptionPtr& subscription) {
+    if (Backlog& backlog = backlogs_[subscription->notifier]; backlog.unanswered >= most_unanswered) {
+        backlog.waiting.push_back(subscription);
+        if (backlog.waiting.size() > longest_backlog) {
+            const SubscriptionPtr oldest = backlog.waiting.front().lock();
+            backlog.waiting.pop_front();
+            if (oldest) {
+                lose(oldest, true);
+            }
         }
         return;
     }
-    const auto subscription =
-        std::make_shared<Subscription>(Subscription{call_id, route.session, route.notifier});
-    sip::Destination destination = destination_of(route.notifier);
+    sip::Destination destination = destination_of(subscription->notifier);
     destination.from = own_uri_;
     subscription->dialog = agent_.begin_dialog(
         destination, [this, weak = std::weak_ptr(subscription)](const sip::TransactionPtr& transaction) {
             take_request(weak.lock(), *transaction);
         });
-    subscriptions_[call_id] = subscription;
     subscribe(subscription);
 }
 
@@ -139,9 +161,11 @@ void DialogWatch::forget(const std::string& call_id) {
 
 void DialogWatch::take_turns(const std::string& notifier) {
     Backlog& backlog = backlogs_[notifier];
-    for (; backlog.unanswered < most_unanswered && !backlog.call_ids.empty(); backlog.call_ids.pop_front()) {
-        if (const calls::CallPtr call = calls_.find_by_id(backlog.call_ids.front()); call && call->route) {
-            follow(call->id, *call->route);
+    while (backlog.unanswered < most_unanswered && !backlog.waiting.empty()) {
+        const SubscriptionPtr subscription = backlog.waiting.front().lock();
+        backlog.waiting.pop_front();
+        if (subscription) {
+            begin(subscription);
         }
     }
     if (backlog.unanswered == 0) {
@@ -151,29 +175,35 @@ void DialogWatch::take_turns(const std::string& notifier) {
 
 void DialogWatch::subscribe(const SubscriptionPtr& subscription) {
     ++backlogs_[subscription->notifier].unanswered;
-    subscription->dialog->send(subscribe_request(subscription->session, lifetime),
-                               [this, weak = std::weak_ptr(subscription),
-                                notifier = subscription->notifier](const sip::Response& response) {
-                                   --backlogs_[notifier].unanswered;
-                                   take_turns(notifier);
-                                   if (const SubscriptionPtr live = weak.lock()) {
-                                       take_response(live, response);
-                                   }
-                               });
+    subscription->dialog->send(
+        subscribe_request(subscription->session, lifetime),
+        [this, weak = std::weak_ptr(subscription), asked = std::weak_ptr(subscription->dialog),
+         notifier = subscription->notifier](const sip::Response& response) {
+            --backlogs_[notifier].unanswered;
+            take_turns(notifier);
+            // A last NOTIFY may have overtaken this response.
+            if (const SubscriptionPtr live = weak.lock(); live && !asked.expired()) {
+                take_response(live, response);
+            }
+        });
 }
 
 void DialogWatch::take_response(const SubscriptionPtr& subscription, const sip::Response& response) {
     if (!response.is_success()) {
-        log::info("the call's end will not be heard of from the E-CSCF",
-                  {{"call", subscription->call_id}, {"status", std::to_string(response.status)}});
-        drop(*subscription);
+        log::write(subscription->failures == 0 ? log::Level::info : log::Level::debug,
+                   "the E-CSCF did not take a subscription to the call's dialog",
+                   {{"call", subscription->call_id}, {"status", std::to_string(response.status)}});
+        constexpr std::array will_never_serve{403, 405, 489, 501};
+        lose(subscription, std::ranges::count(will_never_serve, response.status) == 0);
         return;
     }
-    subscription->is_accepted = true;
+    if (std::exchange(subscription->is_accepted, true)) {
+        subscription->failures = 0;  // it has lasted until a refresh
+    }
+    subscription->esrk_hold.cancel();
     const seconds granted(parse_integer(response.header("Expires").value_or("")).value_or(lifetime.count()));
-    subscription->refresh =
-        agent_.after(Duration(std::clamp(granted, seconds(2), lifetime)) / 2,
-                     [this, weak = std::weak_ptr(subscription)] { subscribe(weak.lock()); });
+    subscription->next = agent_.after(Duration(std::clamp(granted, seconds(2), lifetime)) / 2,
+                                      [this, weak = std::weak_ptr(subscription)] { subscribe(weak.lock()); });
 }
 
 void DialogWatch::take_request(const SubscriptionPtr& subscription, sip::Transaction& transaction) {
@@ -210,20 +240,62 @@ void DialogWatch::take_request(const SubscriptionPtr& subscription, sip::Transac
             agent_.after(time_to_try_another, [this, held = subscription.get()] { release(*held); });
     }
     if (is_last) {
-        drop(*subscription);
+        lose(subscription, !is_over && sip::parameter(state, "reason") != "rejected");
     }
 }
 
-/// Unless the caller has called again since, and the call now belongs to another dialog.
-void DialogWatch::release(const Subscription& subscription) {
+void DialogWatch::lose(const SubscriptionPtr& subscription, bool may_try_again) {
+    if (std::exchange(subscription->is_accepted, false)) {
+        start_esrk_hold(*subscription);
+    }
+    subscription->dialog.reset();
+    subscription->next.cancel();
+    if (may_try_again && subscription->failures < retry_delays.size()) {
+        subscription->next = agent_.after(retry_delays.at(subscription->failures++),
+                                          [this, weak = std::weak_ptr(subscription)] { begin(weak.lock()); });
+    }
+}
+
+void DialogWatch::start_esrk_hold(Subscription& subscription) {
+    if (subscription.has_esrk) {
+        subscription.esrk_hold =
+            agent_.after(esrk_hold_, [this, &subscription] { take_back_esrk(subscription); });
+    }
+}
+
+calls::CallPtr DialogWatch::call_of(const Subscription& subscription) const {
     const calls::CallPtr call = calls_.find_by_id(subscription.call_id);
-    if (call && call->route && call->route->session == subscription.session) {
-        calls_.release(call->id, {}, {"lrf", "dialog event", subscription.notifier});
+    return call && call->route && call->route->session == subscription.session ? call : nullptr;
+}
+
+void DialogWatch::release(const Subscription& subscription) {
+    if (call_of(subscription)) {
+        calls_.release(subscription.call_id, {}, {"lrf", "dialog event", subscription.notifier});
     }
 }
 
-void DialogWatch::drop(const Subscription& subscription) {
-    subscriptions_.erase(subscription.call_id);
+/// The call's location URIs and its caller's number go on leading to it.
+void DialogWatch::take_back_esrk(const Subscription& subscription) {
+    const calls::CallPtr call = call_of(subscription);
+    const std::string esrk = call ? call->route->lent_esrk : "";
+    if (esrk.empty()) {
+        return;
+    }
+    log::warning("took back the ESRK of a call whose end cannot be heard of", {{"call", call->id}});
+    calls::Report report{.from = {"lrf", "esrk_hold", subscription.notifier}};
+    report.losses.dropped("esrk", "the call's dialog could not be followed for routing.esrk_hold");
+    report.amend = [esrk, expires = call->expires](calls::Call& held) {
+        held.expires = expires;  // this is no news of the caller
+        if (held.identities.esrk == esrk) {
+            held.former_esrk = std::exchange(held.identities.esrk, {});
+        }
+        // Or its release would give the key back again, from under its next caller.
+        auto route = std::make_shared<calls::Route>(*held.route);
+        route->lent_esrk = route->lent_esrk == esrk ? "" : route->lent_esrk;
+        held.route = std::move(route);
+    };
+    calls_.update(call->id, std::move(report), {});
+    pools_.give_back(national_number(esrk), calls_.now());
 }
 
 }  // namespace haligate::network

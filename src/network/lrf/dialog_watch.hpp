@@ -9,6 +9,7 @@
 #include "calls/calls.hpp"
 #include "calls/route.hpp"
 #include "net/sip/agent.hpp"
+#include "routing/esrk_pools.hpp"
 
 namespace haligate::network {
 
@@ -16,11 +17,13 @@ namespace haligate::network {
 net::sip::Destination destination_of(const std::string& uri);
 
 /// Releases a call when its E-CSCF says that the dialog has ended (RFC 4235; ATIS-0700042 Annex A, steps 11
-/// and 33). If a subscription fails, the call is left to its timer. Use it only on the agent's thread.
+/// and 33). A subscription that fails is tried again. Meanwhile the call may well be live, so it is left to
+/// its timer, but in the end its ESRK is taken back. Use it only on the agent's thread.
 class DialogWatch {
 public:
-    /// `own_uri` is the From of its requests.
-    DialogWatch(net::sip::Agent& agent, calls::Calls& calls, std::string own_uri);
+    /// `own_uri` is the From of its requests. `esrk_hold` is read each time that it is needed.
+    DialogWatch(net::sip::Agent& agent, calls::Calls& calls, routing::EsrkPools& pools, std::string own_uri,
+                const Duration& esrk_hold);
 
     /// Subscribes at the route's notifier, if it has one, in place of any earlier subscription for the call.
     void follow(const std::string& call_id, const calls::Route& route);
@@ -33,20 +36,28 @@ private:
 
     struct Backlog {
         std::size_t unanswered = 0;
-        /// The calls that wait for their turn to be subscribed for.
-        std::deque<std::string> call_ids;
+        /// Those that wait for their turn to begin.
+        std::deque<std::weak_ptr<Subscription>> waiting;
     };
 
+    void begin(const SubscriptionPtr& subscription);
     void take_turns(const std::string& notifier);
     void subscribe(const SubscriptionPtr& subscription);
     void take_response(const SubscriptionPtr& subscription, const net::sip::Response& response);
     void take_request(const SubscriptionPtr& subscription, net::sip::Transaction& transaction);
+    /// Its dialog is over, and the call is not known to be.
+    void lose(const SubscriptionPtr& subscription, bool may_try_again);
+    void start_esrk_hold(Subscription& subscription);
+    /// Null if the call has ended, or if the caller has called again and it belongs to another dialog now.
+    calls::CallPtr call_of(const Subscription& subscription) const;
     void release(const Subscription& subscription);
-    void drop(const Subscription& subscription);
+    void take_back_esrk(const Subscription& subscription);
 
     net::sip::Agent& agent_;
     calls::Calls& calls_;
+    routing::EsrkPools& pools_;
     std::string own_uri_;
+    const Duration& esrk_hold_;
     /// By call id.
     std::unordered_map<std::string, SubscriptionPtr> subscriptions_;
     /// By notifier.

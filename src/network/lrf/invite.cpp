@@ -1,6 +1,7 @@
 #include "network/lrf/invite.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -101,7 +102,8 @@ std::string read_cell(const Request& request) {
     return cell;
 }
 
-Identities read_identities(const Request& request, const std::string& session) {
+Identities read_identities(const Request& request, const std::string& session, bool trusts_from,
+                           Losses& losses) {
     Identities identities;
     for (const std::string_view value : values_of(request, "P-Asserted-Identity")) {
         add_identity(value, true, identities);
@@ -109,6 +111,10 @@ Identities read_identities(const Request& request, const std::string& session) {
     for (const std::string_view name : {"P-Preferred-Identity", "From"}) {
         if (const auto value = request.header(name); value && !identities.names_a_call()) {
             add_identity(unbracketed(*value), false, identities);
+            if (!trusts_from && std::exchange(identities, {}).names_a_call()) {
+                losses.dropped(std::string(name),
+                               "no P-Asserted-Identity bears it out, and the client lacks trust_from");
+            }
         }
     }
     if (const auto instance = parameter(request.header("Contact").value_or(""), "+sip.instance")) {
@@ -159,7 +165,9 @@ void add_location(const Message& part, Invite& invite, Losses& losses) {
 /// The parts that cid: URIs name. If they name none that is there, any PIDF-LO part will do.
 void read_locations(const Request& request, Invite& invite, Losses& losses) {
     std::vector<Message> parts;
-    add_leaves(request, 3, parts, losses);
+    if (!request.body.empty()) {
+        add_leaves(request, 3, parts, losses);
+    }
     std::vector<const Message*> chosen;
     for (const std::string_view value : values_of(request, "Geolocation")) {
         const std::string_view uri = unbracketed(value);
@@ -220,10 +228,10 @@ std::string charging_vector(const Request& request, const std::string& ioi) {
 
 }  // namespace
 
-Invite read_invite(const Request& request, Losses& losses) {
+Invite read_invite(const Request& request, bool trusts_from, Losses& losses) {
     Invite invite{.session = std::string(request.header("Call-ID").value_or("")),
                   .service = routing::service_of(net::sip::main_value(request.uri))};
-    invite.identities = read_identities(request, invite.session);
+    invite.identities = read_identities(request, invite.session, trusts_from, losses);
     invite.allows_routing =
         equals_ignoring_case(net::sip::main_value(request.header("Geolocation-Routing").value_or("")), "yes");
     read_locations(request, invite, losses);
@@ -246,13 +254,18 @@ net::sip::Response write_redirect(const Request& request, const calls::Route& ro
 }
 
 std::string text_of(const std::string& first_line, const Message& message) {
-    std::string text = first_line + "\r\n";
+    constexpr std::size_t usual_head = 1024;
+    std::string text;
+    text.reserve(usual_head + message.body.size());
+    text.append(first_line).append("\r\n");
     for (const auto& [name, value] : message.headers) {
-        if (!to_lower(name).ends_with("authorization")) {
+        if (!equals_ignoring_case(name, "Authorization") &&
+            !equals_ignoring_case(name, "Proxy-Authorization")) {
             text.append(name).append(": ").append(value).append("\r\n");
         }
     }
-    return text + "\r\n" + message.body;
+    text.append("\r\n").append(message.body);
+    return text;
 }
 
 }  // namespace haligate::network

@@ -23,8 +23,9 @@ struct Invite {
     bool allows_routing = false;
 };
 
-/// It never fails: what is unusable is left out, and named in `losses`.
-Invite read_invite(const net::sip::Request& request, Losses& losses);
+/// It never fails: what is unusable is left out, and named in `losses`. The phone writes From and
+/// P-Preferred-Identity, so they name the caller only if `trusts_from` (RFC 3325 clause 5).
+Invite read_invite(const net::sip::Request& request, bool trusts_from, Losses& losses);
 
 struct Redirect {
     /// The reference that the PSAP will query by. Each is left out if it is empty.

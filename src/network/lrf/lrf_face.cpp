@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "calls/cluster.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/held.hpp"
@@ -15,8 +16,6 @@ namespace {
 
 namespace sip = net::sip;
 
-/// RFC 3261 clause 17.2.1.
-constexpr Duration time_before_trying(200);
 /// A call that was routed for another dialog, and has been silent for this long, is over: nobody told us.
 constexpr Duration longest_silence = std::chrono::minutes(2);
 
@@ -87,7 +86,7 @@ LrfSettings LrfSettings::read(const settings::Table& table) {
     LrfSettings s;
     for (const settings::Table& client : net::client_tables(table)) {
         s.clients.push_back({net::Client::read(client, false), client.flag("dialog_events", true),
-                             client.text("subscribe_to", "")});
+                             client.text("subscribe_to", ""), client.flag("trust_from", false)});
         try {
             if (std::string& uri = s.clients.back().subscribe_to; !uri.empty()) {
                 uri = destination_of(routing::checked_uri(uri)).uri;
@@ -109,6 +108,7 @@ LrfSettings LrfSettings::read(const settings::Table& table) {
         s.reference_tls = net::TlsSettings::read(references.table("tls"), false);
     }
     s.needs_routing_permission = table.flag("obey_geolocation_routing", s.needs_routing_permission);
+    s.esrk_hold = table.duration("esrk_hold", s.esrk_hold);
     s.tel_domain = read_domain(table, "tel_domain");
     s.ioi = read_domain(table, "ioi");
     return s;
@@ -120,7 +120,6 @@ struct LrfFace::Exchange {
     /// For the record of the answer.
     Losses losses;
     bool opened_call = false;
-    Timer trying;
     Task stop_routing;
 };
 
@@ -132,7 +131,8 @@ LrfFace::LrfFace(LrfSettings settings, calls::Calls& calls, routing::Router& rou
       uris_(uris),
       agent_(agent),
       references_(loop, {.version = net::HttpClient::Version::http1, .tls = settings_.reference_tls}),
-      dialogs_(agent, calls, "sip:lrf@" + uris.sip_authority) {
+      dialogs_(agent, calls, router.pools(), "sip:lrf@" + uris.sip_authority, settings_.esrk_hold),
+      own_host_(host_of(net::Endpoint::parse(uris.sip_authority))) {
     calls.observe([this](calls::Event event, const calls::CallPtr& call) {
         if (event == calls::Event::released && call->route && !call->route->notifier.empty()) {
             agent_.post([this, id = call->id] { dialogs_.forget(id); });
@@ -141,6 +141,39 @@ LrfFace::LrfFace(LrfSettings settings, calls::Calls& calls, routing::Router& rou
 }
 
 void LrfFace::resume() {
+    follow_all();
+    if (calls_.cluster() != nullptr) {
+        watch_nodes(0);
+    }
+}
+
+void LrfFace::reconfigure(LrfSettings settings) {
+    settings_ = std::move(settings);
+}
+
+void LrfFace::stop_waiting() {
+    for (const auto& [address, exchange] : exchanges_) {
+        if (exchange->stop_routing) {
+            exchange->stop_routing();
+        }
+        exchange->request.wait = Duration::zero();
+        route(exchange);
+    }
+}
+
+/// A node takes its subscriptions with it, and nothing says which calls were its own.
+void LrfFace::watch_nodes(std::size_t present_before) {
+    const auto present = static_cast<std::size_t>(
+        std::ranges::count(calls_.cluster()->nodes(), true, &calls::Cluster::Node::is_present));
+    // While the store is out of reach no node is present, and that says nothing of the others.
+    if (present > 0 && present < present_before) {
+        follow_all();
+    }
+    node_watch_ = agent_.after(std::chrono::seconds(1),
+                               [this, last = present > 0 ? present : present_before] { watch_nodes(last); });
+}
+
+void LrfFace::follow_all() {
     for (const calls::CallPtr& call : calls_.all()) {
         if (call->route) {
             dialogs_.follow(call->id, *call->route);
@@ -160,7 +193,7 @@ void LrfFace::handle(const sip::TransactionPtr& transaction) {
     calls::Report report{
         .from = {"lrf", client->rule.id, transaction->peer().endpoint.host},
         .message = text_of(fmt::format("{} {} SIP/2.0", request.method, request.uri), request)};
-    Invite invite = read_invite(request, report.losses);
+    Invite invite = read_invite(request, client->trusts_from, report.losses);
     // Under a flood, every call is still routed, on what is at hand.
     const bool may_wait = exchanges_.size() < settings_.most_waiting;
     const bool may_route = invite.allows_routing || !settings_.needs_routing_permission;
@@ -184,8 +217,6 @@ void LrfFace::handle(const sip::TransactionPtr& transaction) {
             exchange->request.notifier =
                 client->subscribe_to.empty() ? notifier_of(*transaction) : client->subscribe_to;
         }
-        exchange->trying =
-            agent_.after(time_before_trying, [transaction] { transaction->respond({.status = 100}); });
         transaction->on_cancel([this, weak = std::weak_ptr(exchange)] {
             if (const ExchangePtr live = weak.lock()) {
                 cancel(*live);
@@ -248,11 +279,14 @@ void LrfFace::route(const ExchangePtr& exchange) {
     exchange->stop_routing = router_.route(
         exchange->request,
         [this, weak = std::weak_ptr(exchange)](const calls::Route& route, const calls::Receipt& receipt) {
-            agent_.post([this, weak, route, call = receipt.call] {
-                if (const ExchangePtr live = weak.lock()) {
-                    answer(*live, route, call);
-                }
-            });
+            const bool is_the_calls = receipt.call && receipt.call->route.get() == &route;
+            agent_.post(
+                [this, weak, call = receipt.call,
+                 route = is_the_calls ? receipt.call->route : std::make_shared<const calls::Route>(route)] {
+                    if (const ExchangePtr live = weak.lock()) {
+                        answer(*live, *route, call);
+                    }
+                });
         });
 }
 
@@ -260,9 +294,9 @@ void LrfFace::answer(Exchange& exchange, const calls::Route& route, const calls:
     const net::Peer& peer = exchange.transaction->peer();
     Redirect redirect{
         .tel_domain = settings_.tel_domain.empty() ? host_of(peer.endpoint) : settings_.tel_domain,
-        .ioi = settings_.ioi.empty() ? host_of(net::Endpoint::parse(uris_.sip_authority)) : settings_.ioi};
+        .ioi = settings_.ioi.empty() ? own_host_ : settings_.ioi};
     if (call) {
-        redirect.location_uri = uris_.all(*call).front();
+        redirect.location_uri = uris_.held_url.empty() ? uris_.sip(*call) : uris_.held(*call);
         redirect.esrk = call->identities.esrk;
     }
     sip::Response response = write_redirect(exchange.transaction->request(), route, redirect);

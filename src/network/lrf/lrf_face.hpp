@@ -19,6 +19,8 @@ struct LrfSettings {
         bool dialog_events = true;
         /// If empty, subscriptions go to whoever sent the INVITE.
         std::string subscribe_to;
+        /// It vouches for the From header of a request that has no P-Asserted-Identity.
+        bool trusts_from = false;
     };
 
     std::vector<Client> clients;
@@ -30,6 +32,8 @@ struct LrfSettings {
     /// See Redirect. If empty, these are the E-CSCF's address and our own.
     std::string tel_domain;
     std::string ioi;
+    /// How long a call keeps a lent ESRK while its dialog cannot be followed.
+    Duration esrk_hold = std::chrono::hours(1);
     std::size_t most_waiting = 20'000;
 
     /// From the `[routing]` section.
@@ -45,13 +49,20 @@ public:
 
     /// For INVITE, and for MESSAGE, which has no dialog to follow.
     void handle(const net::sip::TransactionPtr& transaction);
-    /// After a restart, subscribes again for the calls that are still live.
+    /// Subscribes for the live calls that this node is not following: now, as after a restart, and whenever
+    /// another node has gone.
     void resume();
+    /// Requests in hand keep the client that they came with. `reference_tls` stays as it was.
+    void reconfigure(LrfSettings settings);
+    /// Routes every request in hand on what is known now.
+    void stop_waiting();
 
 private:
     struct Exchange;
     using ExchangePtr = std::shared_ptr<Exchange>;
 
+    void watch_nodes(std::size_t present_before);
+    void follow_all();
     void join_call(Exchange& exchange, calls::Report report);
     void fetch_reference(const ExchangePtr& exchange, const net::Url& url);
     void route(const ExchangePtr& exchange);
@@ -65,6 +76,9 @@ private:
     net::sip::Agent& agent_;
     net::HttpClient references_;
     DialogWatch dialogs_;
+    Timer node_watch_;
+    /// Our host, as it stands in a URI.
+    std::string own_host_;
     /// The requests that have not been answered.
     std::unordered_map<Exchange*, ExchangePtr> exchanges_;
 };
