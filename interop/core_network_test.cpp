@@ -49,29 +49,44 @@ void expect_report_and_rebid(const RunningGateway& gateway, Process& mme) {
     EXPECT_TRUE(contains(updated, "<LOC>FLR 6 UNIT B UBP 100784</LOC>"));
 }
 
-TEST(ErlangMme, ItsReportReachesE2AndARebidReturnsItsNewFix) {
-    RunningGateway gateway({.config = patient});
+/// The parameter is the stack.
+struct ErlangMme : testing::TestWithParam<const char*> {
+    const std::string config = patient + fmt::format("slg.stack = '{}'\n", GetParam());
+};
+
+INSTANTIATE_TEST_SUITE_P(, ErlangMme, testing::Values("builtin", "freediameter"),
+                         [](const auto& test) { return test.param; });
+
+TEST_P(ErlangMme, ItsReportReachesE2AndARebidReturnsItsNewFix) {
+    RunningGateway gateway({.config = config});
     Process mme(erlang_mme("connect", port_of(gateway)));
     expect_report_and_rebid(gateway, mme);
     EXPECT_EQ(gateway.process().stop(), 0);
     mme.await_output("peer down");
 }
 
-TEST(ErlangMme, TheGatewayDialsItOverTlsOnceItIsUp) {
+TEST_P(ErlangMme, TheGatewayDialsItOverTlsOnceItIsUp) {
     const Certificates certificates;
     const std::string port = std::to_string(free_port());
     RunningGateway gateway(
-        {.config = patient + fmt::format("slg.client = [{{ id = 'mme1.example.test', certificate = "
-                                         "'localhost', address = '127.0.0.1:{}', tls = {} }}]",
-                                         port, Certificates::toml(certificates.client))});
+        {.config = config + fmt::format("slg.client = [{{ id = 'mme1.example.test', certificate = "
+                                        "'localhost', address = '127.0.0.1:{}', tls = {} }}]",
+                                        port, Certificates::toml(certificates.client))});
     gateway.process().await_output("alarm raised");
     Process mme(erlang_mme("listen", port, &certificates.server));
     expect_report_and_rebid(gateway, mme);
     gateway.process().await_output("alarm cleared");
 }
 
-TEST(ErlangMme, FreeDiameterRelaysBetweenThem) {
-    const RunningGateway gateway({.config = patient});
+TEST_P(ErlangMme, ItConnectsOverTls) {
+    const Certificates certificates;
+    const RunningGateway gateway({.config = config + "slg.tls = " + Certificates::toml(certificates.server)});
+    Process mme(erlang_mme("connect", port_of(gateway), &certificates.client));
+    expect_report_and_rebid(gateway, mme);
+}
+
+TEST_P(ErlangMme, FreeDiameterRelaysBetweenThem) {
+    const RunningGateway gateway({.config = config});
     const std::string port = std::to_string(free_port());
     Process mme(erlang_mme("listen", port));
     mme.await_output("started");

@@ -39,7 +39,8 @@ address("listen", Port) -> [{ip, {127, 0, 0, 1}}, {port, Port}, {reuseaddr, true
 tls([]) -> [];
 tls([Certificate, Key, Ca]) ->
     {ok, _} = application:ensure_all_started(ssl),
-    [{ssl_options, true}, {certfile, Certificate}, {keyfile, Key}, {cacertfile, Ca}, {verify, verify_peer}].
+    [{ssl_options, true}, {certfile, Certificate}, {keyfile, Key}, {cacertfile, Ca}, {verify, verify_peer},
+     {server_name_indication, "localhost"}].
 
 %% Again and again until there is a route to the gateway.
 report() ->

@@ -57,6 +57,25 @@ TEST(Slg, ACallIsLocatedUnaskedAndReleasedAndTheLogNamesNobody) {
     }
 }
 
+TEST(Slg, TenDigitsAreANationalNumberUnlessTheCallerIsARoamer) {
+    const RunningGateway gateway({.config = only_rebids()});
+    lab::Mme mme(mme_of(gateway));
+    mme.report({Event::origination, {"+2025550123", "310260123456789"}, on_floor("4")});
+    mme.report({Event::origination, {"+4525550123", "238010123456789"}, on_floor("5")});
+    const auto find = [&](const std::string& number) {
+        return net::fetch(gateway.address("held"),
+                          net::post("application/held+xml",
+                                    "<locationRequest xmlns='urn:ietf:params:xml:ns:geopriv:held'><device "
+                                    "xmlns='urn:ietf:params:xml:ns:geopriv:held:id'><uri>tel:" +
+                                        number + "</uri></device></locationRequest>"))
+            .body;
+    };
+    EXPECT_TRUE(contains(find("+12025550123"), "FLR>4<"));
+    EXPECT_TRUE(contains(ask(gateway, "initial"), "FLR 4"));
+    EXPECT_TRUE(contains(find("+4525550123"), "FLR>5<"));
+    EXPECT_FALSE(contains(find("+14525550123"), "Alder"));
+}
+
 TEST(Slg, ARebidFollowsAHandoverAcrossACrash) {
     RunningGateway gateway({.config = only_rebids()});
     lab::Mme source(mme_of(gateway));

@@ -120,6 +120,9 @@ TEST_F(Diameter, ASilentPeerIsProbedAndThenDropped) {
 
 TEST_F(Diameter, ARequestGoesToItsHostOrElseThroughAnAgent) {
     mme.result_for(capabilities("mme1"));
+    EXPECT_TRUE(node.reaches("MME1", ""));
+    EXPECT_TRUE(node.reaches("mme2", "mme1"));
+    EXPECT_FALSE(node.reaches("mme2", ""));
     ask("mme2");
     EXPECT_EQ(answered, std::vector{false}) << "one MME does not carry another's requests";
 

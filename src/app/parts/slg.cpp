@@ -1,7 +1,38 @@
 #include "app/parts/parts.hpp"
+#include "haligate/base/error.hpp"
+#include "net/diameter/node.hpp"
 #include "network/slg/slg_face.hpp"
 
 namespace haligate::app {
+namespace {
+
+using MakeNode = network::SlgFace::MakeNode;
+
+MakeNode builtin(Gateway& gateway, const net::ListenSettings& listener) {
+    return [&gateway, listener](net::DiameterSettings settings, net::DiameterStack::Hooks hooks) {
+        auto node =
+            std::make_unique<net::DiameterNode>(std::move(settings), std::move(hooks), gateway.alarms());
+        gateway.announce("slg", gateway.listen("slg", listener, node->acceptor()));
+        gateway.on_start([&node = *node, &gateway] { node.dial(gateway.loops().first()); });
+        return node;
+    };
+}
+
+MakeNode free_diameter(Gateway& gateway, const net::FreeDiameterSettings& own) {
+    return [&gateway, own](net::DiameterSettings settings, net::DiameterStack::Hooks hooks) {
+        try {
+            auto node = std::make_unique<net::FreeDiameterNode>(std::move(settings), own, std::move(hooks),
+                                                                gateway.alarms());
+            gateway.announce("slg", node->endpoint());
+            gateway.on_start([&node = *node] { node.start(); });
+            return node;
+        } catch (const BadInput& error) {
+            gateway.config().table("slg").fail("listen", error.what());
+        }
+    };
+}
+
+}  // namespace
 
 void add_slg(Gateway& gateway) {
     if (!gateway.config().has("slg")) {
@@ -13,11 +44,12 @@ void add_slg(Gateway& gateway) {
                                                                          .idle_limit = std::chrono::hours(1),
                                                                          .most_connections = 1024,
                                                                          .is_sctp = settings.is_sctp});
+    const MakeNode make_node = settings.free_diameter
+                                   ? free_diameter(gateway, {listener, settings.free_diameter->credentials})
+                                   : builtin(gateway, listener);
     auto& face = gateway.make<network::SlgFace>(std::move(settings), gateway.calls(), gateway.loops().first(),
-                                                gateway.alarms());
+                                                make_node);
     gateway.calls().add_locator(face);
-    gateway.announce("slg", gateway.listen("slg", listener, face.node().acceptor()));
-    gateway.on_start([&face, &gateway] { face.node().dial(gateway.loops().first()); });
     gateway.on_stop([&face] { face.node().take_leave(); });
 }
 

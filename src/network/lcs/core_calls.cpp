@@ -49,6 +49,15 @@ std::function<void(Call&)> remember(std::string digest, std::optional<ServingNod
     };
 }
 
+/// An MSISDN is international, but some North American cores leave out the 1. Ten digits are a whole number
+/// in a few other countries, whose roamers the IMSI tells apart.
+bool lacks_country_code(const Identities& caller, std::string_view country_code) {
+    const std::string& number = caller.msisdn;
+    // By the first digit of the MCC: 3 is North America, and 0 a test network.
+    const bool is_local = caller.imsi.empty() || caller.imsi[0] == '3' || caller.imsi[0] == '0';
+    return country_code == "1" && is_local && number.size() == 11 && number[0] == '+' && number[1] >= '2';
+}
+
 void log_losses(const std::string& call_id, std::size_t count) {
     if (count > 0) {
         // Only the count: a loss quotes the caller's own data.
@@ -132,6 +141,9 @@ void CoreCalls::take(lcs::Report report, const ServingNode& sender, ServingNode 
                      std::function<void(Verdict)> done) const {
     const Event event = report.event;
     const bool only_adds = event == Event::delayed || event == Event::other;
+    if (lacks_country_code(report.caller, calls_.settings().country_code)) {
+        report.caller.msisdn.erase(0, 1);
+    }
     CallPtr call = calls_.find(report.caller);
     if (!call && only_adds) {
         done(Verdict::no_call);

@@ -1,4 +1,8 @@
+#include <set>
+
+#include "haligate/base/text.hpp"
 #include "haligate/codec/slg.hpp"
+#include "net/diameter/free/sockets.hpp"
 #include "net/standing_link.hpp"
 #include "network/slg/slg_face.hpp"
 
@@ -33,6 +37,66 @@ net::DiameterPeer read_peer(const settings::Table& table, bool is_sctp) {
     return peer;
 }
 
+/// What freeDiameter cannot honour is refused.
+class FreeDiameterRules {
+public:
+    FreeDiameterRules(const settings::Table& table, const net::DiameterSettings& node)
+        : listen_(net::read_endpoint(table, "listen", diameter_port)) {
+        refuse_if(!net::free_diameter::Address::of(listen_), table, "listen", "needs an IP address");
+        refuse_if(table.has("idle_timeout"), table, "idle_timeout", "has no idle limit but the watchdog");
+        refuse_if(node.watchdog < std::chrono::seconds(6) ||
+                      node.watchdog % std::chrono::seconds(1) != Duration::zero(),
+                  table, "watchdog", "needs whole seconds, and at least 6");
+        refuse_underscore(table, "identity", node.own.host);
+        refuse_underscore(table, "realm", node.own.realm);
+        if (table.has("tls")) {
+            credentials_ = net::TlsSettings::read(table.table("tls"), true);
+            refuse_if(credentials_->ca.empty() || !credentials_->require_certificate, table, "tls",
+                      "demands a certificate of every peer: set ca, and leave require_certificate on");
+        }
+    }
+
+    void check(const settings::Table& client, const net::DiameterPeer& peer) {
+        refuse_underscore(client, client.has("host") ? "host" : "id", peer.origin.host);
+        if (!peer.dial) {
+            return;
+        }
+        const auto address = net::free_diameter::Address::of(peer.dial->endpoint);
+        refuse_if(!address, client, "address", "needs an IP address");
+        refuse_if(listen_.host == "0.0.0.0" && address->storage.ss_family != AF_INET, client, "address",
+                  "cannot use IPv6 while it listens on 0.0.0.0");
+        refuse_if(peer.origin.host.empty(), client, "host", "must know the name of a peer that it dials");
+        refuse_if(!dialled_.insert(to_upper(peer.origin.host)).second, client, "address",
+                  "dials each host at one address");
+        if (client.has("tls")) {
+            const net::TlsSettings own = net::TlsSettings::read(client.table("tls"), false);
+            credentials_ = credentials_.value_or(own);
+            refuse_if(own.certificate != credentials_->certificate || own.key != credentials_->key ||
+                          own.ca != credentials_->ca,
+                      client, "tls", "has one certificate, key and ca for all its connections");
+        }
+    }
+
+    net::FreeDiameterSettings settings() const { return {.credentials = credentials_}; }
+
+private:
+    static void refuse_if(bool is_faulty, const settings::Table& table, std::string_view key,
+                          std::string_view limit) {
+        if (is_faulty) {
+            table.fail(key, R"(stack = "freediameter" )" + std::string(limit));
+        }
+    }
+
+    static void refuse_underscore(const settings::Table& table, std::string_view key,
+                                  const std::string& name) {
+        refuse_if(name.find('_') != std::string::npos, table, key, "allows no underscore in a name");
+    }
+
+    net::Endpoint listen_;
+    std::optional<net::TlsSettings> credentials_;
+    std::set<std::string> dialled_;
+};
+
 }  // namespace
 
 SlgSettings SlgSettings::read(const settings::Table& table) {
@@ -48,12 +112,22 @@ SlgSettings SlgSettings::read(const settings::Table& table) {
     if (s.node.watchdog < std::chrono::seconds(1) || s.node.watchdog > std::chrono::minutes(10)) {
         table.fail("watchdog", "expected from a second to 10 minutes");
     }
+    std::optional<FreeDiameterRules> rules;
+    if (table.choice<bool>("stack", {{"builtin", false}, {"freediameter", true}})) {
+        rules.emplace(table, s.node);
+    }
     for (const settings::Table& client : net::client_tables(table)) {
         const net::DiameterPeer& peer = s.node.peers.emplace_back(read_peer(client, s.is_sctp));
         if (!peer.client.certificate_names.empty() && !table.table("tls").has("ca") && !client.has("tls")) {
             client.fail("certificate", "no certificate can be checked without tls.ca");
         }
         s.orientation_steps.push_back(static_cast<int>(client.integer("orientation_step", {1, 2}, 1)));
+        if (rules) {
+            rules->check(client, peer);
+        }
+    }
+    if (rules) {
+        s.free_diameter = rules->settings();
     }
     return s;
 }

@@ -67,17 +67,16 @@ Message acknowledgement(const Message& request, const diameter::Origin& own, Ver
 
 }  // namespace
 
-SlgFace::SlgFace(SlgSettings settings, calls::Calls& calls, Scheduler& scheduler, Alarms& alarms)
+SlgFace::SlgFace(SlgSettings settings, calls::Calls& calls, Scheduler& scheduler, const MakeNode& make_node)
     : core_(settings.core, calls, scheduler),
       orientation_steps_(std::move(settings.orientation_steps)),
-      node_(std::move(settings.node),
-            {[this](net::DiameterArrival request, const net::DiameterNode::Reply& reply) {
-                serve(std::move(request), reply);
-            }},
-            alarms) {}
+      node_(make_node(std::move(settings.node),
+                      {[this](net::DiameterArrival request, const net::DiameterStack::Reply& reply) {
+                          serve(std::move(request), reply);
+                      }})) {}
 
 Envelope SlgFace::envelope_of(net::DiameterArrival& arrival) const {
-    return {{slg_face, node_.settings().peers[arrival.peer].client.id, arrival.address.text()},
+    return {{slg_face, node_->settings().peers[arrival.peer].client.id, arrival.address.text()},
             std::move(arrival.octets)};
 }
 
@@ -94,8 +93,8 @@ bool SlgFace::was_accepted(std::size_t request) {
     return std::ranges::find(accepted_, request) != accepted_.end();
 }
 
-void SlgFace::serve(net::DiameterArrival request, const net::DiameterNode::Reply& reply) {
-    const diameter::Origin& own = node_.settings().own;
+void SlgFace::serve(net::DiameterArrival request, const net::DiameterStack::Reply& reply) {
+    const diameter::Origin& own = node_->settings().own;
     if (request.message.command != slg::location_report) {
         reply(answer_to(request.message, own, diameter::result::command_unsupported));
         return;
@@ -131,16 +130,20 @@ bool SlgFace::can_locate(const calls::Call& call) const {
     return call.serving_node.face == slg_face;
 }
 
+bool SlgFace::reaches(const calls::Call& call) const {
+    return node_->reaches(call.serving_node.name, call.serving_node.via);
+}
+
 void SlgFace::locate(const calls::CallPtr& call, std::function<void(Result)> done) {
     const ServingNode& node = call->serving_node;
-    const diameter::Origin& own = node_.settings().own;
-    node_.request(
+    const diameter::Origin& own = node_->settings().own;
+    node_->request(
         // An AMF may name the target MME without its realm, which a request must have.
         slg::write_request(call->identities, core_.settings().quality, own,
                            {node.name, node.realm.empty() ? own.realm : node.realm}),
         node.via, core_.longest_wait(),
         [this, id = call->id, host = node.name,
-         answered = core_.await(call, std::move(done))](net::DiameterNode::Outcome outcome) {
+         answered = core_.await(call, std::move(done))](net::DiameterStack::Outcome outcome) {
             if (!outcome.answer) {
                 log::warning("the serving MME is out of reach", {{"call", id}, {"host", host}});
                 answered({.failure = outcome.is_congested ? lcs::Failure::congestion : lcs::Failure::system},

@@ -4,9 +4,8 @@
 #include <mutex>
 #include <vector>
 
-#include "net/diameter/node.hpp"
+#include "net/diameter/free/node.hpp"
 #include "network/lcs/core_calls.hpp"
-#include "support/alarms.hpp"
 
 namespace haligate::network {
 
@@ -14,6 +13,8 @@ struct SlgSettings {
     CoreSettings core;
     net::DiameterSettings node;
     bool is_sctp = false;
+    /// Set for `stack = "freediameter"`. Its listener is left for the caller to fill in.
+    std::optional<net::FreeDiameterSettings> free_diameter;
     /// For each peer: see gad::read().
     std::vector<int> orientation_steps;
 
@@ -23,15 +24,19 @@ struct SlgSettings {
 /// Takes Location-Reports from MMEs, and asks them to Provide-Location (docs/slg.md).
 class SlgFace final : public calls::Locator {
 public:
-    SlgFace(SlgSettings settings, calls::Calls& calls, Scheduler& scheduler, Alarms& alarms);
+    using MakeNode =
+        std::function<std::unique_ptr<net::DiameterStack>(net::DiameterSettings, net::DiameterStack::Hooks)>;
 
-    const net::DiameterNode& node() const { return node_; }
+    SlgFace(SlgSettings settings, calls::Calls& calls, Scheduler& scheduler, const MakeNode& make_node);
+
+    net::DiameterStack& node() { return *node_; }
 
     bool can_locate(const calls::Call& call) const override;
+    bool reaches(const calls::Call& call) const override;
     void locate(const calls::CallPtr& call, std::function<void(Result)> done) override;
 
 private:
-    void serve(net::DiameterArrival request, const net::DiameterNode::Reply& reply);
+    void serve(net::DiameterArrival request, const net::DiameterStack::Reply& reply);
     Envelope envelope_of(net::DiameterArrival& arrival) const;
     void note_accepted(std::size_t request);
     bool was_accepted(std::size_t request);
@@ -41,7 +46,7 @@ private:
     std::deque<std::size_t> accepted_;
     CoreCalls core_;
     std::vector<int> orientation_steps_;
-    net::DiameterNode node_;
+    std::unique_ptr<net::DiameterStack> node_;
 };
 
 }  // namespace haligate::network

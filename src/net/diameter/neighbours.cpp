@@ -1,0 +1,138 @@
+#include "net/diameter/neighbours.hpp"
+
+#include <algorithm>
+#include <ctime>
+
+#include <fmt/core.h>
+
+#include "haligate/base/text.hpp"
+#include "haligate/codec/octets.hpp"
+#include "net/diameter/channel.hpp"
+
+namespace haligate::net {
+
+DiameterNeighbours::DiameterNeighbours(DiameterSettings chosen, DiameterStack::Hooks given, Alarms& alarms)
+    : settings(std::move(chosen)),
+      hooks(std::move(given)),
+      alarms_(alarms),
+      identifier_(from_big_endian(random_bytes(4))),
+      session_prefix_(static_cast<std::uint32_t>(std::time(nullptr))) {}
+
+bool DiameterNeighbours::admits(std::size_t peer, const diameter::Origin& claimed, const Peer& remote) const {
+    const auto matches = [](const std::string& wanted, const std::string& given) {
+        return !given.empty() && (wanted.empty() || equals_ignoring_case(wanted, given));
+    };
+    const DiameterPeer& listed = settings.peers[peer];
+    return matches(listed.origin.host, claimed.host) && matches(listed.origin.realm, claimed.realm) &&
+           listed.client.admits(remote);
+}
+
+std::optional<std::size_t> DiameterNeighbours::identify(const diameter::Origin& claimed,
+                                                        const Peer& remote) const {
+    for (std::size_t peer = 0; peer < settings.peers.size(); ++peer) {
+        if (admits(peer, claimed, remote)) {
+            return peer;
+        }
+    }
+    return std::nullopt;
+}
+
+std::string DiameterNeighbours::new_session() {
+    return fmt::format("{};{};{}", settings.own.host, session_prefix_, new_identifier());
+}
+
+bool DiameterNeighbours::is_connected(std::size_t peer) const {
+    const std::scoped_lock lock(mutex_);
+    return std::ranges::find(routes_, peer, &Route::peer) != routes_.end();
+}
+
+Alarm DiameterNeighbours::alarm_for(std::size_t peer, std::string_view cause) const {
+    return {"diameter." + settings.peers[peer].client.id, std::string(cause),
+            "This Diameter peer's callers are not reported, and rebids get the last fix held.",
+            "Check the peer, the network between, and its entry in slg.client."};
+}
+
+void DiameterNeighbours::add(Route route) {
+    const std::scoped_lock lock(mutex_);
+    routes_.push_back(std::move(route));
+    alarms_.clear(alarm_for(routes_.back().peer, "").id);
+    if (hooks.on_change) {
+        hooks.on_change("");
+    }
+}
+
+void DiameterNeighbours::remove(const std::weak_ptr<DiameterChannel>& channel, std::size_t peer,
+                                std::string_view cause) {
+    const std::scoped_lock lock(mutex_);
+    std::erase_if(routes_, [&](const Route& route) {
+        return !route.channel.owner_before(channel) && !channel.owner_before(route.channel);
+    });
+    if (std::ranges::find(routes_, peer, &Route::peer) != routes_.end()) {
+        return;
+    }
+    if (!settings.peers[peer].origin.host.empty()) {
+        alarms_.raise(alarm_for(peer, cause));
+    }
+    if (hooks.on_change) {
+        hooks.on_change(cause);
+    }
+}
+
+std::optional<DiameterNeighbours::Route> DiameterNeighbours::find(std::string_view host,
+                                                                  std::string_view via) const {
+    const auto merit = [&](const Route& route) {
+        return equals_ignoring_case(route.host, host)  ? 3
+               : equals_ignoring_case(route.host, via) ? 2
+               : route.is_relay                        ? 1
+                                                       : 0;
+    };
+    const std::scoped_lock lock(mutex_);
+    // The newest of equals: a node that has restarted may leave a dead connection behind.
+    const auto best = std::max_element(routes_.rbegin(), routes_.rend(),
+                                       [&](const Route& a, const Route& b) { return merit(a) < merit(b); });
+    return best == routes_.rend() || merit(*best) == 0 ? std::nullopt : std::optional(*best);
+}
+
+std::vector<DiameterNeighbours::Route> DiameterNeighbours::routes() const {
+    const std::scoped_lock lock(mutex_);
+    return routes_;
+}
+
+DiameterStack::DiameterStack(DiameterSettings settings, Hooks hooks, Alarms& alarms)
+    : neighbours_(std::make_shared<DiameterNeighbours>(std::move(settings), std::move(hooks), alarms)) {}
+
+const DiameterSettings& DiameterStack::settings() const {
+    return neighbours_->settings;
+}
+
+bool DiameterStack::reaches(std::string_view host, std::string_view via) const {
+    return neighbours_->find(host, via).has_value();
+}
+
+void DiameterStack::take_leave() {
+    for (const DiameterNeighbours::Route& route : neighbours_->routes()) {
+        if (const auto channel = route.channel.lock()) {
+            channel->take_leave();
+        }
+    }
+}
+
+void DiameterStack::request(diameter::Message message, const std::string& via, Duration limit,
+                            std::function<void(Outcome)> done) const {
+    const auto route = neighbours_->find(message.avps.text(diameter::tag::destination_host), via);
+    if (!route) {
+        done({});
+        return;
+    }
+    message.avps.all.emplace(message.avps.all.begin(), diameter::tag::session_id, neighbours_->new_session());
+    route->loop->post(
+        [weak = route->channel, message = std::move(message), limit, done = std::move(done)]() mutable {
+            if (const auto channel = weak.lock()) {
+                channel->request(std::move(message), limit, std::move(done));
+            } else {
+                done({});
+            }
+        });
+}
+
+}  // namespace haligate::net

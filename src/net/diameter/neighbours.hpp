@@ -1,0 +1,55 @@
+#pragma once
+
+#include <atomic>
+#include <mutex>
+
+#include "net/diameter/stack.hpp"
+
+namespace haligate::net {
+
+class DiameterChannel;
+
+/// Who may connect to a node, and who has. Channels share it: they may outlive the node, but run nothing
+/// once their loops have stopped.
+class DiameterNeighbours {
+public:
+    struct Route {
+        std::weak_ptr<DiameterChannel> channel;
+        Scheduler* loop = nullptr;
+        std::size_t peer = 0;
+        std::string host;
+        bool is_relay = false;
+    };
+
+    DiameterNeighbours(DiameterSettings chosen, DiameterStack::Hooks given, Alarms& alarms);
+
+    /// Whether a connection may pass for this one of the settings' peers.
+    bool admits(std::size_t peer, const diameter::Origin& claimed, const Peer& remote) const;
+    /// The first for which it may.
+    std::optional<std::size_t> identify(const diameter::Origin& claimed, const Peer& remote) const;
+
+    void add(Route route);
+    /// Also for a channel that never opened, or with an empty pointer for one that was never made.
+    void remove(const std::weak_ptr<DiameterChannel>& channel, std::size_t peer, std::string_view cause);
+    std::optional<Route> find(std::string_view host, std::string_view via) const;
+    std::vector<Route> routes() const;
+    bool is_connected(std::size_t peer) const;
+    Alarm alarm_for(std::size_t peer, std::string_view cause) const;
+
+    std::uint32_t new_identifier() { return ++identifier_; }
+    std::string new_session();
+
+    const DiameterSettings settings;
+    const DiameterStack::Hooks hooks;
+
+private:
+    Alarms& alarms_;
+
+    mutable std::mutex mutex_;
+    /// Oldest first.
+    std::vector<Route> routes_;
+    std::atomic<std::uint32_t> identifier_;
+    std::uint32_t session_prefix_;
+};
+
+}  // namespace haligate::net
