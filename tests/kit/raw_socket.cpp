@@ -3,6 +3,7 @@
 #include <array>
 #include <stdexcept>
 
+#include <arpa/inet.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <sys/socket.h>
@@ -49,11 +50,13 @@ std::unique_ptr<RawSocket> RawListener::accept() const {
     return std::make_unique<RawSocket>(accepted);
 }
 
-RawSocket::RawSocket(std::string_view address) : socket_(patient_socket()) {
+RawSocket::RawSocket(std::string_view address, const std::string& from) : socket_(patient_socket()) {
     const auto port =
         static_cast<std::uint16_t>(std::stoi(std::string(address.substr(address.rfind(':') + 1))));
     const sockaddr_in server{AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {}};
-    if (connect(socket_, reinterpret_cast<const sockaddr*>(&server), sizeof server) != 0) {
+    const sockaddr_in own{AF_INET, 0, {inet_addr(from.c_str())}, {}};
+    if ((!from.empty() && bind(socket_, reinterpret_cast<const sockaddr*>(&own), sizeof own) != 0) ||
+        connect(socket_, reinterpret_cast<const sockaddr*>(&server), sizeof server) != 0) {
         close(socket_);
         throw std::runtime_error("cannot connect to " + std::string(address));
     }
@@ -71,6 +74,17 @@ void RawSocket::send(std::string_view bytes) const {
 
 void RawSocket::finish_sending() const {
     shutdown(socket_, SHUT_WR);
+}
+
+void RawSocket::reset_on_close() const {
+    const linger at_once{1, 0};
+    setsockopt(socket_, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
+}
+
+void RawSocket::set_patience(Duration limit) const {
+    const timeval time{limit.count() / 1000, limit.count() % 1000 * 1000};
+    setsockopt(socket_, SOL_SOCKET, SO_RCVTIMEO, &time, sizeof time);
+    setsockopt(socket_, SOL_SOCKET, SO_SNDTIMEO, &time, sizeof time);
 }
 
 bool RawSocket::fill() {
