@@ -1,5 +1,8 @@
 #include "manage/http/server.hpp"
 
+#include <condition_variable>
+#include <thread>
+
 #include <Poco/Net/HTTPRequestHandler.h>
 #include <Poco/Net/HTTPServerConnection.h>
 #include <Poco/Net/HTTPServerRequestImpl.h>
@@ -88,17 +91,18 @@ net::Peer peer_of(poco::HTTPServerRequest& request) {
 
 /// Reads the body into `kept`, or past it if that is null. Gives the answer if it cannot be read whole.
 std::optional<HttpResponse> read_body(poco::HTTPServerRequest& request, std::size_t longest,
-                                      std::string* kept) {
+                                      std::string* kept, const std::function<void()>& on_block) {
     const bool is_chunked = request.getChunkedTransferEncoding();
     const std::int64_t declared =
         is_chunked ? 0 : parse_integer(request.get("Content-Length", "0")).value_or(-1);
     std::size_t size = 0;
     // A body that is too long is read on for a while: a client that is cut off in mid-send sees no answer.
-    for (std::string block(is_chunked || declared > 0 ? 65536 : 0, '\0');
+    for (std::string block(is_chunked || declared > 0 ? Seats::block_size : 0, '\0');
          !block.empty() && request.stream() && size <= 4 * longest;) {
         const auto count =
             static_cast<std::size_t>(request.stream().read(block.data(), std::ssize(block)).gcount());
         size += count;
+        on_block();
         if (kept != nullptr && size <= longest) {
             kept->append(block, 0, count);
         }
@@ -140,21 +144,28 @@ public:
             answer = HttpResponse::plain(500, "The request failed; the gateway's log has the cause.");
             response.setKeepAlive(false);
         }
+        if (seat_.is_wanted()) {
+            response.setKeepAlive(false);
+        }
+        seat_.send(answer.body.size());
         send(answer, response);
-        seat_.set_served(false);
+        seat_.await_request();
     }
 
 private:
     HttpResponse answer_to(net::HttpRequest& plain, poco::HTTPServerRequest& request,
                            poco::HTTPServerResponse& response) {
-        seat_.set_served(true);
+        seat_.serve();
         const std::optional<HttpResponse> screened = service_.screen ? service_.screen(plain) : std::nullopt;
         const bool is_long = request.getChunkedTransferEncoding() ||
                              parse_integer(plain.header("content-length")).value_or(0) > short_body;
-        seat_.set_served(service_.screen && !screened && is_long);
+        const auto await_block = [this, is_known = service_.screen && !screened && is_long] {
+            seat_.await_block(is_known);
+        };
+        await_block();
         const std::optional<HttpResponse> fault =
-            read_body(request, service_.longest_body, screened ? nullptr : &plain.body);
-        seat_.set_served(true);
+            read_body(request, service_.longest_body, screened ? nullptr : &plain.body, await_block);
+        seat_.serve();
         if (fault) {
             response.setKeepAlive(false);
         }
@@ -212,18 +223,15 @@ private:
     poco::HTTPServerParams::Ptr params_;
 };
 
-class Doorman final : public poco::TCPServerConnectionFilter {
-public:
-    explicit Doorman(Seats& seats) : seats_(seats) {}
-
-    bool accept(const poco::StreamSocket& /*socket*/) override {
-        seats_.make_room();
-        return true;
+void watch_seats(const std::stop_token& stop, Seats& seats, const poco::TCPServer& server) {
+    constexpr std::chrono::milliseconds interval(100);
+    std::mutex mutex;
+    std::condition_variable_any never;
+    for (std::unique_lock lock(mutex); !stop.stop_requested();) {
+        seats.sweep(static_cast<std::size_t>(server.queuedConnections()));
+        never.wait_for(lock, stop, interval, [] { return false; });
     }
-
-private:
-    Seats& seats_;
-};
+}
 
 }  // namespace
 
@@ -231,12 +239,14 @@ struct HttpServer::State {
     Service service;
     int thread_count;
     Duration idle_limit;
+    Duration message_limit;
     std::shared_ptr<net::TlsContext> tls;
     std::unique_ptr<poco::ServerSocket> socket;
     net::Endpoint endpoint;
-    Seats seats{static_cast<std::size_t>(thread_count)};
+    Seats seats{static_cast<std::size_t>(thread_count), idle_limit, message_limit};
     std::unique_ptr<Poco::ThreadPool> threads;
     std::unique_ptr<poco::TCPServer> server;
+    std::jthread usher;
 };
 
 net::ListenSettings HttpServer::defaults(std::uint16_t port) {
@@ -246,7 +256,7 @@ net::ListenSettings HttpServer::defaults(std::uint16_t port) {
 HttpServer::HttpServer(const net::ListenSettings& settings, Service service)
     : state_(new State{std::move(service),
                        static_cast<int>(std::min<std::size_t>(settings.most_connections, most_threads)),
-                       settings.idle_limit,
+                       settings.idle_limit, settings.message_limit,
                        settings.tls ? net::TlsContext::server(*settings.tls) : nullptr}) {
     state_->socket = bind_socket(settings, settings.endpoint.port, state_->tls.get());
     state_->endpoint = {settings.endpoint.host, state_->socket->address().port()};
@@ -271,8 +281,8 @@ void HttpServer::start() {
     state.threads = std::make_unique<Poco::ThreadPool>("manage", 1, state.thread_count + 1);
     state.server = std::make_unique<poco::TCPServer>(new Connections(state.service, state.seats, params),
                                                      *state.threads, *state.socket, params);
-    state.server->setConnectionFilter(new Doorman(state.seats));
     state.server->start();
+    state.usher = std::jthread(watch_seats, std::ref(state.seats), std::cref(*state.server));
 }
 
 void HttpServer::stop() {
@@ -280,6 +290,7 @@ void HttpServer::stop() {
         state_->seats.close();
         state_->server->stop();
         state_->threads->joinAll();
+        state_->usher = {};
         state_->server.reset();
     }
 }

@@ -22,7 +22,7 @@ struct Service {
 
 /// HTTP/1.1 through Poco, with or without TLS. It takes a thread for each connection, at a lower priority
 /// than the call path's. When `most_connections` are open, a new one displaces the one that has longest
-/// been waiting to send a request.
+/// been waiting to send a request, and each that is answered gives up its turn.
 class HttpServer {
 public:
     /// What suits a server that spends a thread on each connection.
@@ -34,7 +34,7 @@ public:
 
     const net::Endpoint& endpoint() const;
     void start();
-    /// Cuts every connection, and waits for the handlers that are running.
+    /// Waits until the requests in hand have been answered, and cuts every other connection.
     void stop();
 
 private:
