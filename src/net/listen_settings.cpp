@@ -28,9 +28,12 @@ ListenSettings ListenSettings::read(const settings::Table& table, ListenSettings
     if (table.has("tls")) {
         s.tls = TlsSettings::read(table.table("tls"), true);
     }
-    s.idle_limit = table.duration("idle_timeout", s.idle_limit);
-    if (s.idle_limit <= Duration::zero()) {
-        table.fail("idle_timeout", "expected more than zero");
+    for (const auto& [key, limit] :
+         {std::pair{"idle_timeout", &s.idle_limit}, {"message_timeout", &s.message_limit}}) {
+        *limit = table.duration(key, *limit);
+        if (*limit <= Duration::zero()) {
+            table.fail(key, "expected more than zero");
+        }
     }
     s.most_connections = table.integer("max_connections", {1, 1e7}, s.most_connections);
     return s;

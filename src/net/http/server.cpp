@@ -24,16 +24,27 @@ public:
             session_ =
                 (first_bytes_.starts_with(preface) ? http2_session : http1_session)(connection_, service_);
             session_->on_data(std::string(std::move(first_bytes_)));
+            if (is_draining_) {
+                session_->on_drain();
+            }
         }
     }
 
     bool owes_answer() const override { return session_ && session_->owes_answer(); }
+
+    void on_drain() override {
+        is_draining_ = true;
+        if (session_) {
+            session_->on_drain();
+        }
+    }
 
 private:
     Connection& connection_;
     std::shared_ptr<const HttpService> service_;
     std::string first_bytes_;
     std::shared_ptr<StreamHandler> session_;
+    bool is_draining_ = false;
 };
 
 }  // namespace

@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <sys/resource.h>
 
 #include "haligate/base/error.hpp"
 #include "net/tcp/sctp.hpp"
@@ -6,6 +7,18 @@
 #include "support/log.hpp"
 
 namespace haligate::net {
+namespace {
+
+/// The kernel hands out the lowest free number, so a high one shows that few are left. The last few are kept
+/// for the store, and for the links on which location is fetched.
+bool is_reserved(int descriptor) {
+    constexpr rlim_t most_reserved = 64;
+    rlimit limit{};
+    return getrlimit(RLIMIT_NOFILE, &limit) == 0 &&
+           static_cast<rlim_t>(descriptor) >= limit.rlim_cur - std::min(most_reserved, limit.rlim_cur / 8);
+}
+
+}  // namespace
 
 class Listener::Acceptor : public std::enable_shared_from_this<Acceptor> {
 public:
@@ -31,20 +44,34 @@ public:
     void accept() {
         acceptor_.async_wait(tcp::acceptor::wait_read, [self = shared_from_this()](const ErrorCode& error) {
             if (!error) {
-                self->accept_all();
+                self->take_turn();
             }
         });
     }
 
-    void stop() {
-        loops_.first().post([self = shared_from_this()] {
-            ErrorCode ignored;
-            self->acceptor_.close(ignored);
-            self->pause_.cancel();
+    void open() {
+        door_ = &loops_.lobby().add_door(loops_.first(), [weak = weak_from_this()] {
+            if (const auto self = weak.lock()) {
+                // Those whom the kernel has let in believe that they are connected.
+                constexpr int longest_backlog = 4096;
+                self->accept_some(longest_backlog);
+                self->close();
+            }
         });
+        accept();
+    }
+
+    void stop() {
+        loops_.first().post([self = shared_from_this()] { self->close(); });
     }
 
 private:
+    void close() {
+        ErrorCode ignored;
+        acceptor_.close(ignored);
+        pause_.cancel();
+    }
+
     ErrorCode bind(std::uint16_t port) {
         try {
             tcp::resolver resolver(acceptor_.get_executor());
@@ -65,32 +92,47 @@ private:
         }
     }
 
-    void accept_all() {
+    void take_turn() {
         // A few at a time, so that a storm of connections does not keep this loop from its answers.
         constexpr int batch = 32;
-        for (int i = 0; i < batch; ++i) {
+        if (const std::optional<Duration> pause = accept_some(batch)) {
+            pause_ = loops_.first().after(*pause, [self = shared_from_this()] { self->accept(); });
+        } else {
+            accept();
+        }
+    }
+
+    /// Gives the pause to make, if trying again at once would only spin.
+    std::optional<Duration> accept_some(int most) {
+        for (int i = 0; i < most && acceptor_.is_open(); ++i) {
             EventLoop& loop = loops_.at(turn_);
             Socket socket(loop.context());
+            tcp::endpoint remote;
             ErrorCode error;
-            acceptor_.accept(socket, error);
-            if (error == asio::error::would_block || !acceptor_.is_open()) {
+            acceptor_.accept(socket, remote, error);
+            if (error == asio::error::would_block) {
                 break;
             }
-            if (error) {
-                // Most likely no file descriptor is left, and trying again at once would only spin.
-                log::warning("cannot accept", {{"listener", endpoint().text()}, {"cause", error.message()}});
-                pause_ = loops_.first().after(Duration(100), [self = shared_from_this()] { self->accept(); });
-                return;
-            }
-            if (static_cast<std::size_t>(seat_.use_count()) > settings_.most_connections) {
-                log::warning("refused a connection beyond max_connections",
-                             {{"listener", endpoint().text()}});
+            if (error == asio::error::connection_aborted) {
                 continue;
             }
-            ++turn_;
-            hand_over(loop, std::move(socket));
+            if (error) {
+                // Most likely no file descriptor is left.
+                return Duration(loops_.lobby().free_descriptor("") ? 1 : 100);
+            }
+            if (has_room_for(socket, remote)) {
+                ++turn_;
+                hand_over(loop, std::move(socket));
+            }
         }
-        accept();
+        return std::nullopt;
+    }
+
+    bool has_room_for(Socket& socket, const tcp::endpoint& remote) {
+        const std::string address = to_endpoint(remote).host;
+        Lobby& lobby = loops_.lobby();
+        return lobby.make_room(*door_, settings_.most_connections, address) &&
+               (!is_reserved(socket.native_handle()) || lobby.free_descriptor(address));
     }
 
     void hand_over(EventLoop& loop, Socket socket) {
@@ -104,7 +146,8 @@ private:
                             log::warning("no TLS session",
                                          {{"peer", peer.endpoint.text()}, {"cause", cause}});
                         },
-                    .seat = seat_};
+                    .door = door_,
+                    .message_limit = settings_.message_limit};
         serve_socket(loop, std::move(socket), std::move(setup));
     }
 
@@ -113,8 +156,7 @@ private:
     HandlerFactory factory_;
     std::shared_ptr<TlsContext> tls_;
     tcp::acceptor acceptor_;
-    /// Each connection holds a copy, so its use count tells how many there are.
-    std::shared_ptr<void> seat_ = std::make_shared<int>();
+    Lobby::Door* door_ = nullptr;
     std::size_t turn_ = 0;
     Timer pause_;
 };
@@ -122,7 +164,7 @@ private:
 Listener::Listener(Loops& loops, const ListenSettings& settings, HandlerFactory factory,
                    const std::vector<std::string>& protocols)
     : acceptor_(std::make_shared<Acceptor>(loops, settings, std::move(factory), protocols)) {
-    acceptor_->accept();
+    acceptor_->open();
 }
 
 Listener::~Listener() {

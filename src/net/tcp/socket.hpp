@@ -3,6 +3,7 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/ip/tcp.hpp>
 
+#include "net/lobby.hpp"
 #include "net/tcp.hpp"
 
 namespace haligate::net {
@@ -20,9 +21,13 @@ struct Setup {
     HandlerFactory factory;
     /// Told if the connection ends before it has a handler.
     std::function<void(const Peer&, std::string_view)> failed;
-    /// Kept for as long as the connection lives.
-    std::shared_ptr<void> seat;
+    /// These two are for a connection that was accepted.
+    Lobby::Door* door = nullptr;
+    std::optional<Duration> message_limit;
 };
+
+/// An IPv4 address comes out as such, also from a socket that serves both families.
+Endpoint to_endpoint(const tcp::endpoint& endpoint);
 
 /// Makes a Connection of a connected socket, and runs it on `loop`.
 void serve_socket(EventLoop& loop, Socket socket, Setup setup);
