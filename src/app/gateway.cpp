@@ -7,12 +7,13 @@
 #include <sched.h>
 #include <sys/resource.h>
 
+#include "app/data_options.hpp"
 #include "app/peer_lists.hpp"
 #include "base/embedded.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
-#include "store/sqlite_calls.hpp"
+#include "store/local_calls.hpp"
 #include "support/log.hpp"
 
 namespace haligate::embedded {
@@ -56,6 +57,16 @@ std::string choose_data_folder(const GatewayOptions& options, const Table& confi
     return options.lab ? "" : "haligate-data";
 }
 
+/// A trial reads the URL, but leaves the database alone.
+store::Home open_home(const std::string& folder, const GatewayOptions& options, const Table& config) {
+    store::Home home = choose_home(folder, options.store, config);
+    if (options.is_trial) {
+        return store::Home(folder);
+    }
+    home.prepare_to_serve();
+    return home;
+}
+
 /// One for each core that this process may use.
 std::size_t loop_count(const Table& config) {
     cpu_set_t cores;
@@ -83,9 +94,10 @@ Gateway::Gateway(GatewayOptions options)
       config_(read_configuration(options_)),
       reloader_(config_),
       data_(choose_data_folder(options_, config_)),
+      home_(open_home(data_.path(), options_, config_)),
       loops_(loop_count(config_)),
       status_(alarms_, reloader_.methods()),
-      store_(store::open_sqlite_calls(data_.path() + "/calls.db", alarms_)),
+      store_(store::open_local_calls(data_.path(), store::schemas::calls, alarms_)),
       calls_(calls::Settings::read(config_.table("calls")), loops_.first(), *store_) {
     if (const log::Level level = read_log_level(config_); !options_.is_trial) {
         log::set_level(level);

@@ -14,6 +14,7 @@
 #include "manage/admin/status.hpp"
 #include "net/event_loop.hpp"
 #include "net/http/server.hpp"
+#include "store/home.hpp"
 #include "support/alarms.hpp"
 
 namespace haligate::app {
@@ -22,6 +23,8 @@ struct GatewayOptions {
     /// With `lab`, the file is laid over the lab profile.
     std::string config_file;
     std::string data_folder;
+    /// A PostgreSQL URL, in place of the configuration's.
+    std::string store;
     bool lab = false;
     bool any_ports = false;
     /// For `check`: all is built and bound, but on free ports and in a temporary folder.
@@ -49,6 +52,7 @@ public:
     const settings::Table& config() const { return config_; }
     bool is_lab() const { return options_.lab; }
     const std::string& data_folder() const { return data_.path(); }
+    const store::Home& home() const { return home_; }
     /// These two give what is in force now. A part that is reloaded takes them from its Configuration.
     const mapping::Files& mapping_files() const { return reloader_.files(); }
     const mapping::Methods& methods() const { return *reloader_.methods(); }
@@ -127,6 +131,7 @@ private:
     settings::Table config_;
     Reloader reloader_;
     DataFolder data_;
+    store::Home home_;
     Alarms alarms_;
     net::Loops loops_;
     manage::Status status_;

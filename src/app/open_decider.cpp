@@ -4,7 +4,7 @@
 
 #include "address/point_validator.hpp"
 #include "network/lost/lost_mapper.hpp"
-#include "store/sqlite_addresses.hpp"
+#include "store/addresses.hpp"
 #include "support/workers.hpp"
 
 namespace haligate::app {
@@ -15,8 +15,8 @@ class PointGeocoder {
 public:
     using Done = std::function<void(std::optional<Geocode>)>;
 
-    PointGeocoder(std::string data_folder, mapping::Files files, Scheduler& loop)
-        : data_folder_(std::move(data_folder)), files_(std::move(files)), loop_(loop) {}
+    PointGeocoder(store::Home home, mapping::Files files, Scheduler& loop)
+        : home_(std::move(home)), files_(std::move(files)), loop_(loop) {}
 
     void find(const CivicAddress& civic, Done done) {
         const auto search = std::make_shared<Search>(Search{std::move(done)});
@@ -24,7 +24,7 @@ public:
         const bool is_taken = worker_.submit([this, civic, search] {
             // Made on first use, so that a gateway starts without reading the address tables.
             if (!points_) {
-                points_ = address::make_point_validator(store::open_address_reader(data_folder_), files_);
+                points_ = address::make_point_validator(store::open_address_reader(home_), files_);
             }
             loop_.post([search, geocode = points_->validate({civic}).geocode] { search->end(geocode); });
         });
@@ -48,7 +48,7 @@ private:
         }
     };
 
-    std::string data_folder_;
+    store::Home home_;
     mapping::Files files_;
     Scheduler& loop_;
     std::unique_ptr<address::Validator> points_;
@@ -68,10 +68,10 @@ std::unique_ptr<routing::Mapper> open_mapper(const settings::Table& section, net
 }
 
 struct Parts {
-    Parts(const settings::Table& section, const std::string& data_folder, const mapping::Files& files,
+    Parts(const settings::Table& section, const store::Home& home, const mapping::Files& files,
           net::EventLoop& loop, Alarms& alarms)
         : mapper(open_mapper(section, loop, alarms)),
-          geocoder(data_folder, files, loop),
+          geocoder(home, files, loop),
           decider(routing::Settings::read(section), loop, mapper.get(),
                   std::bind_front(&PointGeocoder::find, &geocoder)) {}
 
@@ -82,10 +82,10 @@ struct Parts {
 
 }  // namespace
 
-std::shared_ptr<routing::Decider> open_decider(const settings::Table& section, const std::string& data_folder,
+std::shared_ptr<routing::Decider> open_decider(const settings::Table& section, const store::Home& home,
                                                const mapping::Files& files, net::EventLoop& loop,
                                                Alarms& alarms) {
-    const auto parts = std::make_shared<Parts>(section, data_folder, files, loop, alarms);
+    const auto parts = std::make_shared<Parts>(section, home, files, loop, alarms);
     return {parts, &parts->decider};
 }
 

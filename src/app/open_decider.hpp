@@ -1,18 +1,18 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
 #include "haligate/mapping/files.hpp"
 #include "net/event_loop.hpp"
 #include "routing/decider.hpp"
+#include "store/home.hpp"
 #include "support/alarms.hpp"
 
 namespace haligate::app {
 
-/// The decider of a `[routing]` section, with its LoST server and the data folder's address points, but with
+/// The decider of a `[routing]` section, with its LoST server and the stored address points, but with
 /// no atlas yet. Stop the loop before dropping it.
-std::shared_ptr<routing::Decider> open_decider(const settings::Table& section, const std::string& data_folder,
+std::shared_ptr<routing::Decider> open_decider(const settings::Table& section, const store::Home& home,
                                                const mapping::Files& files, net::EventLoop& loop,
                                                Alarms& alarms);
 

@@ -4,13 +4,9 @@
 
 namespace haligate::app {
 
-store::NeadStores open_nead_stores(const std::string& data_folder) {
-    return store::open_sqlite_nead(data_folder + "/nead.db");
-}
-
 std::shared_ptr<nead::Neam> open_neam(const store::NeadStores& stores, const settings::Table& config,
-                                      const std::string& data_folder, const mapping::Files& files) {
-    return std::make_shared<nead::Neam>(stores.points, open_validator(config, data_folder, files),
+                                      const store::Home& home, const mapping::Files& files) {
+    return std::make_shared<nead::Neam>(stores.points, open_validator(config, home, files),
                                         nead::ElsHosts::read(config.table("nead")));
 }
 

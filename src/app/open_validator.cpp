@@ -2,15 +2,14 @@
 
 #include "address/point_validator.hpp"
 #include "network/lost/lost_validator.hpp"
-#include "store/sqlite_addresses.hpp"
+#include "store/addresses.hpp"
 
 namespace haligate::app {
 
-std::shared_ptr<address::Validator> open_validator(const settings::Table& config,
-                                                   const std::string& data_folder,
+std::shared_ptr<address::Validator> open_validator(const settings::Table& config, const store::Home& home,
                                                    const mapping::Files& files) {
     std::unique_ptr<address::Validator> points =
-        address::make_point_validator(store::open_address_reader(data_folder), files);
+        address::make_point_validator(store::open_address_reader(home), files);
     const settings::Table section = config.table("validation");
     if (!section.has("lost")) {
         return points;

@@ -80,6 +80,9 @@ private:
         } catch (const std::exception& error) {
             raise_alarm(error.what());
             remark_ = "; the local NEAD failed";
+            for (ReferencePoint& point : finder_.sources_.local->recall(macs)) {
+                candidates_.push_back({std::move(point)});
+            }
         }
         deadline_.cancel();
         const Selection selection = choose();

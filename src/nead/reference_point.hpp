@@ -33,6 +33,8 @@ public:
 
     /// Those of `macs` that are provisioned, in any order.
     virtual std::vector<ReferencePoint> find(std::span<const Mac> macs) = 0;
+    /// For when find() throws: those of `macs` that it gave lately, if it keeps any. It never blocks.
+    virtual std::vector<ReferencePoint> recall(std::span<const Mac> /*macs*/) { return {}; }
     /// Puts the point in the review queue. It may wait for an import, so keep it off the call path.
     virtual void flag_suspicious(Mac mac, const std::string& reason) = 0;
 };

@@ -9,14 +9,14 @@ constexpr std::chrono::milliseconds period(100);
 constexpr std::chrono::seconds longest_start(3);
 
 Alarm atlas_alarm() {
-    return {"store.routing", "",
-            "Calls are routed on the boundaries and cells that were loaded last, if any.",
-            "Repair the disk, or remove routing.db and import them again."};
+    return {
+        "store.routing", "", "Calls are routed on the boundaries and cells that were loaded last, if any.",
+        "Bring the database back. Without one, repair the disk, or remove routing.db and import them again."};
 }
 
 Alarm ledger_alarm() {
     return {"store.esrks", "", "After a restart, an ESRK may be lent again within its guard time.",
-            "Repair the disk, or remove esrks.db."};
+            "Bring the database back. Without one, repair the disk, or remove esrks.db."};
 }
 
 }  // namespace

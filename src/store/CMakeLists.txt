@@ -1,1 +1,1 @@
-haligate_module(store USES address calls codec nead records routing LIBRARIES SQLite::SQLite3)
+haligate_module(store USES address calls codec nead records routing LIBRARIES OpenSSL::Crypto PkgConfig::libpq SQLite::SQLite3)

@@ -8,8 +8,6 @@
 #include <sqlite3.h>
 #include <unistd.h>
 
-#include "support/log.hpp"
-
 namespace haligate::store {
 namespace {
 
@@ -30,150 +28,203 @@ void create_private_file(const std::string& path) {
     }
 }
 
-}  // namespace
-
-void Rows::Reset::operator()(sqlite3_stmt* statement) const {
-    sqlite3_reset(statement);
-}
-
-void Rows::check(int status) const {
-    if (status != SQLITE_OK && status != SQLITE_ROW && status != SQLITE_DONE) {
-        fail(sqlite3_db_handle(statement_.get()));
-    }
-}
-
-bool Rows::next() {
-    const int status = sqlite3_step(statement_.get());
-    check(status);
-    return status == SQLITE_ROW;
-}
-
-bool Rows::is_null(int column) const {
-    return sqlite3_column_type(statement_.get(), column) == SQLITE_NULL;
-}
-
-std::int64_t Rows::integer(int column) const {
-    return sqlite3_column_int64(statement_.get(), column);
-}
-
-double Rows::number(int column) const {
-    return sqlite3_column_double(statement_.get(), column);
-}
-
-std::string_view Rows::text(int column) const {
-    const auto* text = reinterpret_cast<const char*>(sqlite3_column_text(statement_.get(), column));
-    return {text != nullptr ? text : "",
-            static_cast<std::size_t>(sqlite3_column_bytes(statement_.get(), column))};
-}
-
-void Rows::bind(int parameter, std::string_view text) {
-    check(sqlite3_bind_text64(statement_.get(), parameter, text.empty() ? "" : text.data(), text.size(),
-                              SQLITE_TRANSIENT, SQLITE_UTF8));  // NOLINT(performance-no-int-to-ptr)
-}
-
-void Rows::bind(int parameter, double number) {
-    check(sqlite3_bind_double(statement_.get(), parameter, number));
-}
-
-void Rows::bind(int parameter, std::nullopt_t) {
-    check(sqlite3_bind_null(statement_.get(), parameter));
-}
-
-void Rows::bind_integer(int parameter, std::int64_t integer) {
-    check(sqlite3_bind_int64(statement_.get(), parameter, integer));
-}
-
-struct Database::Connection {
-    sqlite3* handle = nullptr;
-    std::map<std::string, sqlite3_stmt*, std::less<>> statements;
-
-    ~Connection() {
-        for (const auto& [sql, statement] : statements) {
-            sqlite3_finalize(statement);
+class Statement final : public Cursor {
+public:
+    Statement(sqlite3* handle, std::string_view sql) {
+        if (sqlite3_prepare_v3(handle, sql.data(), static_cast<int>(sql.size()), SQLITE_PREPARE_PERSISTENT,
+                               &statement_, nullptr) != SQLITE_OK) {
+            fail(handle);
         }
-        sqlite3_close(handle);
     }
+    ~Statement() { sqlite3_finalize(statement_); }
+    Statement(const Statement&) = delete;
+    Statement& operator=(const Statement&) = delete;
+
+    /// Texts need a copy if the statement will be stepped after they have gone.
+    Rows with(Connection::Values values, bool copies) {
+        // NOLINTNEXTLINE(performance-no-int-to-ptr)
+        const sqlite3_destructor_type keeping = copies ? SQLITE_TRANSIENT : SQLITE_STATIC;
+        int parameter = 0;
+        for (const Value& value : values) {
+            check(bind(++parameter, value, keeping));
+        }
+        return Rows(this);
+    }
+
+    bool next() override {
+        const int status = sqlite3_step(statement_);
+        check(status);
+        return status == SQLITE_ROW;
+    }
+
+    int columns() const override { return sqlite3_column_count(statement_); }
+
+    Value value(int column) const override {
+        switch (sqlite3_column_type(statement_, column)) {
+            case SQLITE_INTEGER:
+                return integer(column);
+            case SQLITE_FLOAT:
+                return number(column);
+            case SQLITE_TEXT:
+                return text(column);
+            case SQLITE_BLOB:
+                return Blob{text(column)};
+            default:
+                return {};
+        }
+    }
+
+    bool is_null(int column) const override { return sqlite3_column_type(statement_, column) == SQLITE_NULL; }
+    std::int64_t integer(int column) const override { return sqlite3_column_int64(statement_, column); }
+    double number(int column) const override { return sqlite3_column_double(statement_, column); }
+
+    std::string_view text(int column) const override {
+        const auto* text = static_cast<const char*>(sqlite3_column_blob(statement_, column));
+        return {text != nullptr ? text : "",
+                static_cast<std::size_t>(sqlite3_column_bytes(statement_, column))};
+    }
+
+private:
+    void release() override { sqlite3_reset(statement_); }
+
+    int bind(int parameter, const Value& value, sqlite3_destructor_type keeping) {
+        // A null pointer would be bound as NULL.
+        const auto start = [](std::string_view bytes) { return bytes.empty() ? "" : bytes.data(); };
+        if (const auto* integer = std::get_if<std::int64_t>(&value)) {
+            return sqlite3_bind_int64(statement_, parameter, *integer);
+        }
+        if (const auto* text = std::get_if<std::string_view>(&value)) {
+            return sqlite3_bind_text64(statement_, parameter, start(*text), text->size(), keeping,
+                                       SQLITE_UTF8);
+        }
+        if (const auto* number = std::get_if<double>(&value)) {
+            return sqlite3_bind_double(statement_, parameter, *number);
+        }
+        if (const auto* blob = std::get_if<Blob>(&value)) {
+            return sqlite3_bind_blob64(statement_, parameter, start(blob->bytes), blob->bytes.size(),
+                                       keeping);
+        }
+        return sqlite3_bind_null(statement_, parameter);
+    }
+
+    void check(int status) const {
+        if (status != SQLITE_OK && status != SQLITE_ROW && status != SQLITE_DONE) {
+            fail(sqlite3_db_handle(statement_));
+        }
+    }
+
+    sqlite3_stmt* statement_ = nullptr;
 };
 
-Database::Database(const std::string& path, std::span<const std::string_view> migrations)
-    : connection_(std::make_unique<Connection>()) {
-    constexpr int patience_ms = 10'000;
-    create_private_file(path);
-    if (sqlite3_open_v2(path.c_str(), &connection_->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX,
-                        nullptr) != SQLITE_OK) {
-        throw StoreError(fmt::format("{}: {}", path, sqlite3_errmsg(connection_->handle)));
+class SqliteConnection final : public Connection {
+public:
+    SqliteConnection(const std::string& path, const Schema& schema, const Access& access) {
+        constexpr int patience_ms = 10'000;
+        create_private_file(path);
+        std::error_code absent;
+        const bool had_log = std::filesystem::exists(path + "-wal", absent);
+        sqlite3* opened = nullptr;
+        const int status =
+            sqlite3_open_v2(path.c_str(), &opened, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr);
+        handle_.reset(opened);
+        if (status != SQLITE_OK) {
+            throw StoreError(fmt::format("{}: {}", path, sqlite3_errmsg(opened)));
+        }
+        sqlite3_busy_timeout(opened, patience_ms);
+
+        const std::size_t found = stored_version();
+        const std::size_t newest = schema.migrations.size();
+        if (had_log && (found > newest || !access.migrates)) {
+            // Closing would otherwise move what a killed process left in the log into the file.
+            sqlite3_db_config(opened, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+        }
+        if (found > newest) {
+            throw NewerFormat(path, found, newest);
+        }
+        if (access.migrates) {
+            run_script("PRAGMA journal_mode = WAL");
+        }
+        if (access.migrates && found < newest) {
+            migrate(schema);
+        }
+        // The limit gives back the disk that the log of a very large import took.
+        run_script(
+            fmt::format("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; "
+                        "PRAGMA journal_size_limit = 536870912; PRAGMA cache_size = -{}",
+                        access.cache_kib));
     }
-    sqlite3_busy_timeout(connection_->handle, patience_ms);
-    migrate(migrations);
-    run_script("PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON");
-}
 
-Database::~Database() = default;
+    Rows query(std::string_view sql, Values values) override { return prepared(sql).with(values, true); }
+    Rows stream(std::string_view sql, Values values) override { return query(sql, values); }
 
-void Database::migrate(std::span<const std::string_view> migrations) {
-    const auto stored_version = [&] {
-        Rows rows = query("PRAGMA user_version");
+    std::int64_t run(std::string_view sql, Values values) override {
+        defer(sql, values);
+        return sqlite3_changes64(handle_.get());
+    }
+
+    void defer(std::string_view sql, Values values) override { prepared(sql).with(values, false).next(); }
+
+    void run_script(std::string_view sql) override {
+        if (sqlite3_exec(handle_.get(), std::string(sql).c_str(), nullptr, nullptr, nullptr) != SQLITE_OK) {
+            fail(handle_.get());
+        }
+    }
+
+    void begin(Purpose purpose) override {
+        if (purpose != Purpose::read) {
+            defer("BEGIN IMMEDIATE", {});
+            return;
+        }
+        // While a statement stands open, the others share its snapshot and take no locks of their own.
+        Rows open = query("SELECT 1 FROM sqlite_schema", {});
+        open.next();
+        snapshot_ = std::move(open);
+    }
+
+    void commit() override { defer("COMMIT", {}); }
+
+    void roll_back() noexcept override {
+        snapshot_.reset();
+        // After a full disk or an I/O error, SQLite has rolled back by itself.
+        if (sqlite3_get_autocommit(handle_.get()) == 0) {
+            sqlite3_exec(handle_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
+        }
+    }
+
+private:
+    std::size_t stored_version() {
+        Rows rows = query("PRAGMA user_version", {});
         return rows.next() ? static_cast<std::size_t>(rows.integer(0)) : 0;
-    };
-    const std::size_t found = stored_version();
-    if (found > migrations.size()) {
-        throw StoreError(
-            fmt::format("{}: its format is version {}, from a newer release; this one reads up to {}",
-                        sqlite3_db_filename(connection_->handle, "main"), found, migrations.size()));
     }
-    run_script("PRAGMA journal_mode = WAL");
-    if (found < migrations.size()) {
-        Transaction transaction(*this);
+
+    /// If this throws, the connection closes, which rolls it all back.
+    void migrate(const Schema& schema) {
+        begin(Purpose::write_alone);
         // Read again under the lock: another process may have been first.
-        for (std::size_t version = stored_version(); version < migrations.size(); ++version) {
-            run_script(migrations[version]);
+        for (std::size_t version = stored_version(); version < schema.migrations.size(); ++version) {
+            run_script(schema.migrations[version].sqlite);
+            run_script(schema.migrations[version].both);
             run_script(fmt::format("PRAGMA user_version = {}", version + 1));
         }
-        transaction.commit();
+        commit();
     }
-}
 
-sqlite3_stmt* Database::prepared(std::string_view sql) {
-    if (const auto found = connection_->statements.find(sql); found != connection_->statements.end()) {
-        return found->second;
+    Statement& prepared(std::string_view sql) {
+        const auto found = statements_.find(sql);
+        return found != statements_.end()
+                   ? found->second
+                   : statements_.try_emplace(std::string(sql), handle_.get(), sql).first->second;
     }
-    sqlite3_stmt* statement = nullptr;
-    if (sqlite3_prepare_v3(connection_->handle, sql.data(), static_cast<int>(sql.size()),
-                           SQLITE_PREPARE_PERSISTENT, &statement, nullptr) != SQLITE_OK) {
-        fail(connection_->handle);
-    }
-    connection_->statements.emplace(sql, statement);
-    return statement;
-}
 
-std::int64_t Database::changes() const {
-    return sqlite3_changes64(connection_->handle);
-}
+    std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_{nullptr, sqlite3_close};
+    std::map<std::string, Statement, std::less<>> statements_;
+    std::optional<Rows> snapshot_;
+};
 
-void Database::run_script(std::string_view sql) {
-    if (sqlite3_exec(connection_->handle, std::string(sql).c_str(), nullptr, nullptr, nullptr) != SQLITE_OK) {
-        fail(connection_->handle);
-    }
-}
+}  // namespace
 
-Transaction::Transaction(Database& database) : database_(database) {
-    database_.run("BEGIN IMMEDIATE");
-}
-
-Transaction::~Transaction() {
-    try {
-        if (!committed_) {
-            database_.run("ROLLBACK");
-        }
-    } catch (const StoreError& error) {
-        // After a full disk or an I/O error, SQLite has rolled back by itself.
-        log::debug("nothing to roll back", {{"cause", error.what()}});
-    }
-}
-
-void Transaction::commit() {
-    database_.run("COMMIT");
-    committed_ = true;
+std::unique_ptr<Connection> open_sqlite(const std::string& path, const Schema& schema, const Access& access) {
+    return std::make_unique<SqliteConnection>(path, schema, access);
 }
 
 }  // namespace haligate::store

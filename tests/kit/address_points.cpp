@@ -204,7 +204,7 @@ bool agrees(std::optional<CivicField> field, std::string_view label) {
 }  // namespace
 
 AddressPoints::AddressPoints(std::string_view config)
-    : validator_(app::open_validator(settings::Table::parse(config, "test"), folder_.path())) {}
+    : validator_(app::open_validator(settings::Table::parse(config, "test"), store::Home(folder_.path()))) {}
 
 Outcome AddressPoints::import_file(const std::string& path, const std::vector<std::string>& options) const {
     std::vector<std::string> arguments{"import", "addresses", path, "--data", folder_.path()};

@@ -24,6 +24,9 @@ void RunningGateway::start() {
     if (options_.lab) {
         command.emplace_back("--lab");
     }
+    if (!options_.store.empty()) {
+        command.insert(command.end(), {"--store", options_.store});
+    }
     process_ = std::make_unique<Process>(command);
     process_->await_output("\"}\n");
     ready_ = json::parse(process_->out());

@@ -19,6 +19,8 @@ public:
         bool lab = true;
         /// To use a folder that an import has filled.
         std::string data_folder;
+        /// For --store.
+        std::string store;
     };
 
     RunningGateway() : RunningGateway(Options()) {}

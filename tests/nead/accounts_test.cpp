@@ -2,10 +2,10 @@
 
 #include <gtest/gtest.h>
 
-#include "base/files.hpp"
 #include "haligate/base/error.hpp"
 #include "kit/checks.hpp"
-#include "store/sqlite_nead.hpp"
+#include "kit/engines.hpp"
+#include "store/nead.hpp"
 #include "support/crypto.hpp"
 #include "support/password.hpp"
 
@@ -26,15 +26,15 @@ certificate = "els.example.test"
 owners = ["BOLT"]
 )";
 
-class AccountsTest : public testing::Test {
+class AccountsTest : public kit::EngineTest {
 protected:
-    TemporaryFolder folder;
-    store::NeadStores stores = store::open_sqlite_nead(folder.path() + "/nead.db");
+    store::NeadStores stores = store::open_nead(home);
     Duration now{};
     Accounts accounts{stores.accounts, settings::Table::parse(configured, "test"), [this] { return now; }};
     User admin = User::command_line();
     net::Peer peer{{"192.0.2.1"}};
 };
+ON_BOTH_ENGINES(AccountsTest);
 
 TEST(Password, MatchesTheVectorOfRfc7914) {
     // Clause 12: "password", "NaCl", N = 1024, r = 8, p = 16; the first eight octets.
@@ -46,7 +46,7 @@ TEST(Password, MatchesTheVectorOfRfc7914) {
     EXPECT_FALSE(matches_password_hash("", ""));
 }
 
-TEST_F(AccountsTest, AChangeTakesEffectAtOnce) {
+TEST_P(AccountsTest, AChangeTakesEffectAtOnce) {
     accounts.add_user(admin, {"Ann", {"acme"}}, "first password");
     EXPECT_FALSE(kit::contains(stores.accounts->account("ann")->password_hash, "first"));
     const Login login = accounts.log_in("ANN", "first password", peer);
@@ -65,7 +65,7 @@ TEST_F(AccountsTest, AChangeTakesEffectAtOnce) {
     EXPECT_FALSE(accounts.log_in("ann", "second password", peer).user);
 }
 
-TEST_F(AccountsTest, GuessesAreSlowedForTheirAddressAlone) {
+TEST_P(AccountsTest, GuessesAreSlowedForTheirAddressAlone) {
     for (int i = 0; i < 10; ++i) {
         EXPECT_EQ(accounts.log_in("fixed", "guess", peer).retry_after, 0s);
     }
@@ -78,7 +78,7 @@ TEST_F(AccountsTest, GuessesAreSlowedForTheirAddressAlone) {
     EXPECT_TRUE(accounts.log_in("fixed", "secret", peer).user);
 }
 
-TEST_F(AccountsTest, ConfiguredUsersMeetEveryConditionAndAreNeverStored) {
+TEST_P(AccountsTest, ConfiguredUsersMeetEveryConditionAndAreNeverStored) {
     EXPECT_FALSE(accounts.log_in("fixed", "secret", {{"198.51.100.1"}}).user);
     EXPECT_FALSE(accounts.log_in("robot", "", peer).user);
     EXPECT_FALSE(accounts.user_by_certificate(peer));
@@ -88,7 +88,7 @@ TEST_F(AccountsTest, ConfiguredUsersMeetEveryConditionAndAreNeverStored) {
     EXPECT_THROW(accounts.remove_user(admin, "fixed"), BadInput);
 }
 
-TEST_F(AccountsTest, RefusesWhatCannotBe) {
+TEST_P(AccountsTest, RefusesWhatCannotBe) {
     const User ann{"ann", {"ACME"}};
     EXPECT_THROW(accounts.add_user(ann, {"bob", {}, true}, "long enough"), Forbidden);
     EXPECT_THROW(accounts.update_user(ann, {"ann", {}, true}), Forbidden);

@@ -4,11 +4,11 @@
 
 #include <gtest/gtest.h>
 
-#include "base/files.hpp"
 #include "haligate/base/text.hpp"
 #include "kit/checks.hpp"
+#include "kit/engines.hpp"
 #include "nead/neam/upload.hpp"
-#include "store/sqlite_nead.hpp"
+#include "store/nead.hpp"
 #include "tabular/csv_writer.hpp"
 #include "tabular/reader.hpp"
 
@@ -39,7 +39,7 @@ struct MillRoad : address::Validator {
     bool is_down = false;
 };
 
-class NeamTest : public testing::Test {
+class NeamTest : public kit::EngineTest {
 protected:
     Draft draft(std::uint64_t mac, CivicAddress civic, std::string_view owner = "ACME") const {
         civic.set(RD, "MILL");
@@ -91,8 +91,7 @@ protected:
         return all;
     }
 
-    TemporaryFolder folder;
-    store::NeadStores stores = store::open_sqlite_nead(folder.path() + "/nead.db");
+    store::NeadStores stores = store::open_nead(home);
     std::shared_ptr<MillRoad> validator = std::make_shared<MillRoad>();
     Neam neam{stores.points, validator, ElsHosts({"els.example.test"})};
     address::ColumnNames names;
@@ -100,14 +99,15 @@ protected:
     User bob{"bob", {"BOLT"}};
     User admin{"root", {}, true};
 };
+ON_BOTH_ENGINES(NeamTest);
 
-TEST_F(NeamTest, SpellsAZoneAsTheStandardDoes) {
+TEST_P(NeamTest, SpellsAZoneAsTheStandardDoes) {
     for (const char* zone : {"nw", "Zone NW", "zone = nw"}) {
         EXPECT_EQ(draft(1, {{HNO, "2"}, {LOC, zone}}).record.civic.get(LOC), "Zone=NW");
     }
 }
 
-TEST_F(NeamTest, FindsFieldsHoweverTheyAreSpelt) {
+TEST_P(NeamTest, FindsFieldsHoweverTheyAreSpelt) {
     put(ann, draft(1, {{country, "US"}, {A1, "CA"}, {HNO, "2"}, {FLR, "Floor 4"}}));
     for (const CivicAddress& wanted : std::initializer_list<CivicAddress>{
              {{A1, "California"}}, {{STS, "Rd"}}, {{RD, "Mill Rd"}}, {{FLR, "4"}}}) {
@@ -116,7 +116,7 @@ TEST_F(NeamTest, FindsFieldsHoweverTheyAreSpelt) {
     EXPECT_EQ(macs_found(ann, {.range = {"ACME"}, .civic = {{RD, "Mill Ave"}}}), "|");
 }
 
-TEST_F(NeamTest, RefusesACellThatASpreadsheetHasSpoilt) {
+TEST_P(NeamTest, RefusesACellThatASpreadsheetHasSpoilt) {
     const auto results = upload(
         "MAC,HNO,RD,Floor Number,Room No\n"
         "A00000000001,2,Mill,3,3-4\n"
@@ -129,7 +129,7 @@ TEST_F(NeamTest, RefusesACellThatASpreadsheetHasSpoilt) {
     EXPECT_EQ(results.back().column, 3U);
 }
 
-TEST_F(NeamTest, KeepsBothAddressesAndGivesCallsTheValidatedOne) {
+TEST_P(NeamTest, KeepsBothAddressesAndGivesCallsTheValidatedOne) {
     ASSERT_EQ(put(ann, draft(1, {{HNO, "2"}, {LMKP, "A=B"}, {LMKP, "Hall"}}, "acme")), Status::added);
     const Record record = neam.find(ann, {1}).value();
     EXPECT_EQ(record.owner, "ACME");
@@ -140,7 +140,7 @@ TEST_F(NeamTest, KeepsBothAddressesAndGivesCallsTheValidatedOne) {
     EXPECT_EQ(point.geocode, (Geocode{{41.5, -88.5}}));
 }
 
-TEST_F(NeamTest, AnswersEachRecordOfABatchInItsOrder) {
+TEST_P(NeamTest, AnswersEachRecordOfABatchInItsOrder) {
     const auto results = neam.store(
         ann, {draft(9, {{HNO, "2"}}), draft(2, {{HNO, "3"}}), draft(9, {{HNO, "4"}}), draft(0, {{HNO, "2"}})},
         Mode::add);
@@ -153,7 +153,7 @@ TEST_F(NeamTest, AnswersEachRecordOfABatchInItsOrder) {
     EXPECT_TRUE(look_up(2).empty());
 }
 
-TEST_F(NeamTest, AFailedModificationLeavesThePointAsItWas) {
+TEST_P(NeamTest, AFailedModificationLeavesThePointAsItWas) {
     EXPECT_EQ(put(ann, draft(1, {{HNO, "2"}}), Mode::modify), Status::missing);
     put(ann, draft(1, {{HNO, "2"}}));
     EXPECT_EQ(put(ann, draft(1, {{HNO, "3"}}), Mode::modify), Status::invalid);
@@ -163,7 +163,7 @@ TEST_F(NeamTest, AFailedModificationLeavesThePointAsItWas) {
     EXPECT_EQ(look_up(1).at(0).civic.get(HNO), "2");
 }
 
-TEST_F(NeamTest, KeepsOwnersApart) {
+TEST_P(NeamTest, KeepsOwnersApart) {
     put(ann, draft(1, {{HNO, "2"}}));
     EXPECT_THROW(put(bob, draft(2, {{HNO, "2"}})), Forbidden);
     EXPECT_EQ(put(bob, draft(1, {{HNO, "4"}}, "BOLT"), Mode::add_or_modify), Status::unauthorized);
@@ -179,7 +179,7 @@ TEST_F(NeamTest, KeepsOwnersApart) {
     EXPECT_EQ(put(admin, draft(1, {{HNO, "4"}}), Mode::modify), Status::modified);
 }
 
-TEST_F(NeamTest, HistoryOutlastsDeletionAndIsNotShownToTheNextOwner) {
+TEST_P(NeamTest, HistoryOutlastsDeletionAndIsNotShownToTheNextOwner) {
     put(ann, draft(1, {{HNO, "2"}}));
     EXPECT_EQ(put(ann, draft(1, {{HNO, "2"}}), Mode::modify), Status::unchanged);
     put(admin, draft(1, {{HNO, "4"}}), Mode::modify);
@@ -198,7 +198,7 @@ TEST_F(NeamTest, HistoryOutlastsDeletionAndIsNotShownToTheNextOwner) {
     }
 }
 
-TEST_F(NeamTest, SearchesAndPages) {
+TEST_P(NeamTest, SearchesAndPages) {
     for (std::uint64_t mac = 1; mac <= 5; ++mac) {
         put(ann, draft(mac, {{HNO, "2"}, {FLR, mac % 2 == 0 ? "Attic" : "1"}}));
     }
@@ -213,7 +213,7 @@ TEST_F(NeamTest, SearchesAndPages) {
     EXPECT_EQ(macs_found(ann, {.range = {"ACME"}, .radio = Radio::bluetooth}), "|");
 }
 
-TEST_F(NeamTest, KnowsWhichBuildingsHaveZones) {
+TEST_P(NeamTest, KnowsWhichBuildingsHaveZones) {
     neam.store(ann, {draft(1, {{HNO, "2"}}), draft(2, {{HNO, "2"}, {LOC, "nw"}}), draft(3, {{HNO, "4"}})},
                Mode::add);
     EXPECT_EQ(look_up(2).at(0).civic.get(LOC), "Zone=NW");
@@ -223,7 +223,7 @@ TEST_F(NeamTest, KnowsWhichBuildingsHaveZones) {
     EXPECT_FALSE(look_up(1).at(0).building_has_zones);
 }
 
-TEST_F(NeamTest, ASuspectStaysInTheQueueUntilItIsClearedOrMoved) {
+TEST_P(NeamTest, ASuspectStaysInTheQueueUntilItIsClearedOrMoved) {
     neam.store(ann, {draft(1, {{HNO, "2"}}), draft(2, {{HNO, "2"}})}, Mode::add);
     for (const std::uint64_t mac : {1, 2, 2, 3}) {
         stores.lookup->flag_suspicious({mac}, "far away");
@@ -243,7 +243,7 @@ TEST_F(NeamTest, ASuspectStaysInTheQueueUntilItIsClearedOrMoved) {
     EXPECT_TRUE(neam.review_queue(admin, 0, 10).empty());
 }
 
-TEST_F(NeamTest, ALookUpDoesNotWaitForAWriterAndAnUnfinishedChangeIsUndone) {
+TEST_P(NeamTest, ALookUpDoesNotWaitForAWriterAndAnUnfinishedChangeIsUndone) {
     put(ann, draft(1, {{HNO, "2"}}));
     {
         const auto changes = stores.points->begin();
@@ -253,7 +253,7 @@ TEST_F(NeamTest, ALookUpDoesNotWaitForAWriterAndAnUnfinishedChangeIsUndone) {
     EXPECT_EQ(look_up(1).at(0).civic.get(HNO), "2");
 }
 
-TEST_F(NeamTest, TakesAUriOnlyOnAnApprovedHostAndWithACma) {
+TEST_P(NeamTest, TakesAUriOnlyOnAnApprovedHostAndWithACma) {
     const auto fault = [&](std::string uri, std::string cma, CivicAddress civic = {}) {
         const Draft checked =
             neam.check("ACME", {{1}, Radio::wifi, {std::move(civic)}, std::move(uri), std::move(cma)});
@@ -266,7 +266,7 @@ TEST_F(NeamTest, TakesAUriOnlyOnAnApprovedHostAndWithACma) {
     EXPECT_EQ(fault("https://els.example.test/a", "011", {{RD, "Mill"}}), "URI");
 }
 
-TEST_F(NeamTest, TheFirstRowOfARepeatedIdentityStandsWhateverTheBatches) {
+TEST_P(NeamTest, TheFirstRowOfARepeatedIdentityStandsWhateverTheBatches) {
     const std::string csv =
         "MAC,RD,HNO\n00000000000B,Mill,2\n00000000000A,Mill,2\n00-00-00-00-00-0b,Mill,2\n00000000000B,Mill,"
         "4\n";
@@ -281,7 +281,7 @@ TEST_F(NeamTest, TheFirstRowOfARepeatedIdentityStandsWhateverTheBatches) {
     EXPECT_EQ(look_up(11).at(0).civic.get(HNO), "2");
 }
 
-TEST_F(NeamTest, NeverMisreadsAnIdentityThatBecameANumber) {
+TEST_P(NeamTest, NeverMisreadsAnIdentityThatBecameANumber) {
     for (const RowResult& row :
          upload("RD;HNO;BSSID\nMill;2;1.23457E+11\nMill;2;1,23457E+11\nMill;2;1122334455\n", {ann, "ACME"})) {
         EXPECT_EQ(row.column, 2);
@@ -294,13 +294,13 @@ TEST_F(NeamTest, NeverMisreadsAnIdentityThatBecameANumber) {
     EXPECT_EQ(statuses(sheet.commit()), (std::vector{Status::invalid, Status::added, Status::added}));
 }
 
-TEST_F(NeamTest, AFloorThatWasWrittenAsADecimalIsTheSameFloor) {
+TEST_P(NeamTest, AFloorThatWasWrittenAsADecimalIsTheSameFloor) {
     upload("MAC,RD,HNO,FLR,ROOM\n00000000000A,Mill,2,\u22121.0,2.10\n", {ann, "ACME"});
     EXPECT_EQ(look_up(10).at(0).civic.get(FLR), "-1");
     EXPECT_EQ(look_up(10).at(0).civic.get(ROOM), "2.10");
 }
 
-TEST_F(NeamTest, AnExportReadsBackForItsOwnerAlone) {
+TEST_P(NeamTest, AnExportReadsBackForItsOwnerAlone) {
     upload(
         "BT-PDA,MAC,RD,HNO,ROOM,URI,CMA\n00000000000A,,Mill,2,=1+1,,\n,00000000000B,,,,https://"
         "els.example.test/x,11\n",

@@ -41,7 +41,7 @@ protected:
     }
 
     void flag(const std::string& mac) const {
-        app::open_nead_stores(gateway_.data_folder())
+        store::open_nead(store::Home(gateway_.data_folder()))
             .lookup->flag_suspicious(*parse_mac(mac), "heard in 3 scans with points 12 km away");
     }
 

@@ -5,7 +5,7 @@
 #include "kit/process.hpp"
 #include "kit/test_calls.hpp"
 #include "records/history.hpp"
-#include "store/sqlite_records.hpp"
+#include "store/records.hpp"
 
 namespace haligate::records {
 namespace {
@@ -17,7 +17,7 @@ struct JournalTest : testing::Test, kit::TestCalls {
     /// The journal stores what it has gathered when it goes.
     void with_journal(const Task& action, Duration retention = 48h) {
         const auto journal =
-            start_journal(store::open_sqlite_records(folder.path()), retention, journal_clock, alarms);
+            start_journal(store::open_records(store::Home(folder.path())), retention, journal_clock, alarms);
         calls.use(*journal);
         action();
     }
@@ -26,7 +26,7 @@ struct JournalTest : testing::Test, kit::TestCalls {
     Alarms alarms;
     /// Its own, because the journal reads it from another thread.
     kit::ManualScheduler journal_clock;
-    std::unique_ptr<Archive> archive = store::open_sqlite_records(folder.path());
+    std::unique_ptr<Archive> archive = store::open_records(store::Home(folder.path()));
 };
 
 TEST_F(JournalTest, AHistoryHoldsEachMessageThoughRepeatsAreStoredOnce) {

@@ -7,7 +7,7 @@
 #include "kit/process.hpp"
 #include "net/endpoint.hpp"
 #include "routing/decider.hpp"
-#include "store/sqlite_routing.hpp"
+#include "store/routing.hpp"
 #include "tabular/reader.hpp"
 
 namespace haligate::kit {
@@ -58,7 +58,8 @@ void check_every_address(const std::string& file, const std::string& property) {
     }
     ManualScheduler clock;
     routing::Decider decider({.default_route = "default"}, clock);
-    decider.use(std::make_shared<routing::Atlas>(store::open_sqlite_routing(data.path())->boundaries()));
+    decider.use(
+        std::make_shared<routing::Atlas>(store::open_routing(store::Home(data.path()))->boundaries()));
 
     auto addresses = tabular::Reader::open(corpus_path("data/addresses-cambridge/addresses.csv"),
                                            [](std::string_view key) { return key == "latitude"; });

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "app/commands/import.hpp"
+#include "app/data_options.hpp"
 #include "app/open_neam.hpp"
 
 namespace haligate::app {
 
-/// A subcommand that works on the users and owners of a data folder, as an administrator.
+/// A subcommand that works on the users and owners of a gateway, as an administrator.
 inline Command account_command(std::string name, std::string help, std::vector<Option> options,
                                void (*act)(nead::Accounts&, const nead::User& actor, const Arguments&)) {
     for (Option& option : data_options()) {
@@ -13,7 +13,7 @@ inline Command account_command(std::string name, std::string help, std::vector<O
     }
     return {std::move(name), std::move(help), std::move(options), [act](const Arguments& arguments) {
                 const settings::Table config = read_config_option(arguments);
-                nead::Accounts accounts(open_nead_stores(data_folder_option(arguments, config)).accounts,
+                nead::Accounts accounts(store::open_nead(home_option(arguments, config)).accounts,
                                         config.table("neam"));
                 act(accounts, nead::User::command_line(), arguments);
                 return 0;

@@ -29,4 +29,7 @@ Command import_cells_command();
 Command users_command();
 Command owners_command();
 
+Command backup_command();
+Command restore_command();
+
 }  // namespace haligate::app

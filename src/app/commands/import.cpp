@@ -7,7 +7,6 @@
 
 #include <fmt/core.h>
 
-#include "base/files.hpp"
 #include "haligate/base/text.hpp"
 #include "tabular/refused_rows.hpp"
 
@@ -187,7 +186,7 @@ int run_import(const ImportKind& kind, const Arguments& arguments) {
     const bool is_dry_run = arguments.has("--dry-run");
     const std::string mappings = config.path("mappings");
     const ImportContext context{
-        arguments,  config,           data_folder_option(arguments, config),
+        arguments,  config,           home_option(arguments, config),
         is_dry_run, reader.columns(), mappings.empty() ? mapping::Files() : mapping::Files(mappings)};
     const std::unique_ptr<Importer> importer = kind.open(context);
     name_unread_columns(kind, reader.columns());
@@ -222,27 +221,6 @@ std::optional<LatLon> read_point(const tabular::Row& row, std::optional<std::siz
     }
     // Exports write 0,0 for what was never placed.
     return !lat || (*lat == 0 && *lon == 0) ? std::nullopt : std::optional(LatLon{*lat, *lon});
-}
-
-std::vector<Option> data_options() {
-    return {{"--data", "DIR", "The gateway's data folder"},
-            {"--config", "FILE", "The gateway's configuration"}};
-}
-
-settings::Table read_config_option(const Arguments& arguments) {
-    const std::string file = arguments.text("--config");
-    return settings::Table::parse(file.empty() ? "" : read_file(file), file);
-}
-
-std::string data_folder_option(const Arguments& arguments, const settings::Table& config) {
-    const std::string configured = config.path("data");
-    std::string folder = arguments.text("--data", configured.empty() ? "haligate-data" : configured);
-    std::error_code error;
-    std::filesystem::create_directories(folder, error);
-    if (error) {
-        throw BadInput(fmt::format("cannot use {} as the data folder: {}", folder, error.message()));
-    }
-    return folder;
 }
 
 Command import_command(ImportKind kind) {

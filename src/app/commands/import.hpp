@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "app/command.hpp"
+#include "app/data_options.hpp"
 #include "haligate/location/geodetic.hpp"
 #include "haligate/mapping/files.hpp"
 #include "settings/table.hpp"
@@ -39,8 +40,7 @@ struct ImportContext {
     const Arguments& arguments;
     /// What --config names; otherwise an empty table.
     const settings::Table& config;
-    /// It exists.
-    std::string data_folder;
+    store::Home home;
     bool is_dry_run = false;
     const tabular::Columns& columns;
     /// With any that the configuration's `mappings` replaces.
@@ -59,8 +59,8 @@ struct ImportKind {
     std::size_t batch_rows = 20'000;
 };
 
-/// `import NAME FILE [--data DIR] [--config FILE] [--dry-run] [--refused FILE]`, with progress and each
-/// refusal on standard error, a summary on standard output, and status 1 if any row was refused.
+/// `import NAME FILE [--data DIR] [--store URL] [--config FILE] [--dry-run] [--refused FILE]`, with progress
+/// and each refusal on standard error, a summary on standard output, and status 1 if any row was refused.
 Command import_command(ImportKind kind);
 
 // These give nothing for an empty cell, and throw tabular::BadCell for a bad one.
@@ -68,12 +68,5 @@ std::optional<double> read_decimal(const tabular::Row& row, std::optional<std::s
                                    double high);
 std::optional<LatLon> read_point(const tabular::Row& row, std::optional<std::size_t> lat_column,
                                  std::optional<std::size_t> lon_column);
-
-/// --data and --config, for any command that works on a gateway's data.
-std::vector<Option> data_options();
-/// The file that --config names, or an empty table.
-settings::Table read_config_option(const Arguments& arguments);
-/// The folder that `serve` would use with these options. It is created if need be.
-std::string data_folder_option(const Arguments& arguments, const settings::Table& config);
 
 }  // namespace haligate::app

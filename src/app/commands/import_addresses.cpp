@@ -6,7 +6,7 @@
 #include "app/commands/commands.hpp"
 #include "app/commands/import.hpp"
 #include "haligate/base/text.hpp"
-#include "store/sqlite_addresses.hpp"
+#include "store/addresses.hpp"
 
 namespace haligate::app {
 namespace {
@@ -28,7 +28,7 @@ public:
             throw BadInput("the file needs Latitude and Longitude columns, in degrees of WGS 84");
         }
         if (!context.is_dry_run) {
-            writer_ = store::open_address_writer(context.data_folder);
+            writer_ = store::open_address_writer(context.home);
             indexer_.emplace(*writer_, vocabulary_);
         }
     }

@@ -7,7 +7,7 @@
 #include "haligate/base/text.hpp"
 #include "net/endpoint.hpp"
 #include "routing/areas.hpp"
-#include "store/sqlite_routing.hpp"
+#include "store/routing.hpp"
 
 namespace haligate::app {
 namespace {
@@ -173,7 +173,7 @@ public:
             return "";
         }
         if (!context_.is_dry_run) {
-            store::save_boundaries(context_.data_folder, boundaries_, context_.arguments.has("--replace"));
+            store::save_boundaries(context_.home, boundaries_, context_.arguments.has("--replace"));
         }
         const routing::Flaws flaws = routing::find_flaws(boundaries_);
         show_flaws(flaws.overlaps);

@@ -9,7 +9,7 @@
 #include "app/commands/commands.hpp"
 #include "app/commands/import.hpp"
 #include "haligate/base/text.hpp"
-#include "store/sqlite_routing.hpp"
+#include "store/routing.hpp"
 
 namespace haligate::app {
 namespace {
@@ -153,7 +153,7 @@ public:
 
     std::string finish() override {
         if (!context_.is_dry_run && !cells_.empty()) {
-            store::save_cells(context_.data_folder, cells_, context_.arguments.has("--replace"));
+            store::save_cells(context_.home, cells_, context_.arguments.has("--replace"));
         }
         return "";
     }

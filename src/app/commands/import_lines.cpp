@@ -10,7 +10,7 @@
 #include "haligate/base/text.hpp"
 #include "haligate/codec/location_json.hpp"
 #include "haligate/mapping/etsi.hpp"
-#include "store/sqlite_lines.hpp"
+#include "store/lines.hpp"
 
 namespace haligate::app {
 namespace {
@@ -88,7 +88,7 @@ public:
 
     std::vector<LateRefusal> commit() override {
         if (!context_.is_dry_run) {
-            store::save_lines(context_.data_folder, batch_, context_.arguments.text("--owner"));
+            store::save_lines(context_.home, batch_, context_.arguments.text("--owner"));
         }
         batch_.clear();
         return {};

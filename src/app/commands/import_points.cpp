@@ -15,8 +15,8 @@ using Status = nead::Result::Status;
 class PointImporter final : public Importer {
 public:
     explicit PointImporter(const ImportContext& context)
-        : neam_(open_neam(open_nead_stores(context.data_folder), context.config, context.data_folder,
-                          context.mapping_files)),
+        : neam_(
+              open_neam(store::open_nead(context.home), context.config, context.home, context.mapping_files)),
           upload_(*neam_, address::ColumnNames(context.mapping_files), context.columns,
                   {nead::User::command_line(), context.arguments.text("--owner"), context.is_dry_run}) {}
 

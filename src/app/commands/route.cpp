@@ -3,14 +3,14 @@
 #include <map>
 
 #include "app/commands/commands.hpp"
-#include "app/commands/import.hpp"
+#include "app/data_options.hpp"
 #include "app/open_decider.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "records/history.hpp"
 #include "routing/router.hpp"
-#include "store/sqlite_records.hpp"
-#include "store/sqlite_routing.hpp"
+#include "store/records.hpp"
+#include "store/routing.hpp"
 
 namespace haligate::app {
 namespace {
@@ -37,7 +37,7 @@ calls::FixPtr read_fix(const Arguments& arguments, Time now) {
     return std::make_shared<const calls::Fix>(calls::Fix{{.time = now, .geodetic = position}, now});
 }
 
-int explain(const Arguments& arguments, const settings::Table& config, const std::string& folder) {
+int explain(const Arguments& arguments, const settings::Table& config, const store::Home& home) {
     // Without a configuration the default route is unknown, and this stand-in for it is not shown.
     const std::string unknown = "sip:unknown.invalid";
     const settings::Table section = settings::Table::parse("routing.default_route = '" + unknown + "'", "")
@@ -50,8 +50,8 @@ int explain(const Arguments& arguments, const settings::Table& config, const std
                                      .cell = arguments.text("--cell"),
                                      .service = routing::service_of(arguments.text("--service"))};
     const auto decider = open_decider(
-        section, folder, mappings.empty() ? mapping::Files() : mapping::Files(mappings), loop, alarms);
-    const auto store = store::open_sqlite_routing(folder);
+        section, home, mappings.empty() ? mapping::Files() : mapping::Files(mappings), loop, alarms);
+    const auto store = store::open_routing(home);
     decider->use(std::make_shared<const routing::Atlas>(store->boundaries(), store->cells()));
 
     std::promise<routing::Decision> promise;
@@ -83,7 +83,7 @@ Time read_moment(const Arguments& arguments, const std::string& option, Time fal
 }
 
 /// Each call counts once, by its last route.
-int report(const Arguments& arguments, const std::string& folder) {
+int report(const Arguments& arguments, const store::Home& home) {
     std::size_t routed = 0;
     std::size_t compared = 0;
     std::size_t elsewhere = 0;
@@ -106,7 +106,7 @@ int report(const Arguments& arguments, const std::string& folder) {
             ++moves[{cell_uri, std::string(last->detail("uri"))}];
         }
     };
-    records::read_histories(*store::open_sqlite_records(folder), read_moment(arguments, "--from", Time()),
+    records::read_histories(*store::open_records(home), read_moment(arguments, "--from", Time()),
                             read_moment(arguments, "--to", *to_time({.year = 9999})), count);
     json::Value bases;
     for (const std::string_view basis : calls::Route::basis_names) {
@@ -142,9 +142,8 @@ Command route_command() {
     return {"route", "Explain where a call from a point or a cell would go", std::move(options),
             [](const Arguments& arguments) {
                 const settings::Table config = read_config_option(arguments);
-                const std::string folder = data_folder_option(arguments, config);
-                return arguments.has("--report") ? report(arguments, folder)
-                                                 : explain(arguments, config, folder);
+                const store::Home home = home_option(arguments, config);
+                return arguments.has("--report") ? report(arguments, home) : explain(arguments, config, home);
             }};
 }
 

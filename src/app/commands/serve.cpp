@@ -1,4 +1,5 @@
 #include "app/commands/commands.hpp"
+#include "app/data_options.hpp"
 #include "app/parts/parts.hpp"
 #include "app/signals.hpp"
 #include "haligate/base/error.hpp"
@@ -14,6 +15,7 @@ int serve(const Arguments& arguments) {
     const Signals signals;
     Gateway gateway({.config_file = arguments.text("--config"),
                      .data_folder = arguments.text("--data"),
+                     .store = store_option(arguments),
                      .lab = arguments.has("--lab"),
                      .any_ports = arguments.has("--any-ports")});
     add_parts(gateway);
@@ -34,6 +36,7 @@ Command serve_command() {
             "Run the gateway. SIGHUP reloads its peers, mappings and certificates",
             {{"--config", "FILE", "The configuration; with --lab, it is laid over that profile"},
              {"--data", "DIR", "Where calls and the NEAD are kept"},
+             {"--store", "URL", "Keep them in this PostgreSQL database, which several nodes may share"},
              {"--lab", "", "Use the built-in profile for test benches: loopback only, no TLS"},
              {"--any-ports", "", "Listen on free ports, which the ready line names"}},
             serve};

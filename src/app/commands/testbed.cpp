@@ -1,16 +1,16 @@
-#include <filesystem>
 
 #include <fmt/core.h>
 
 #include "app/commands/commands.hpp"
 #include "app/commands/mappings_option.hpp"
+#include "app/data_options.hpp"
 #include "base/files.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "lab/testbed/files.hpp"
 #include "lab/testbed/recorded.hpp"
 #include "lab/testbed/report.hpp"
-#include "store/sqlite_records.hpp"
+#include "store/records.hpp"
 
 namespace haligate::app {
 namespace {
@@ -20,9 +20,9 @@ namespace testbed = lab::testbed;
 /// Returns how many of the calls placed have no record.
 std::size_t score_from_records(const Arguments& arguments, const mapping::Files& mappings,
                                const testbed::CampaignFiles& files, testbed::Score& score) {
-    const std::string data = arguments.text("--data");
-    if (!std::filesystem::exists(data + "/records.db")) {
-        throw BadInput(data + " holds no records");
+    const store::Home home = home_option(arguments, read_config_option(arguments));
+    if (!home.may_hold(store::schemas::records)) {
+        throw BadInput(home.name() + " holds no records");
     }
     const mapping::Methods methods(mappings);
     // 47 CFR 9.10(i)(3) counts a fix that comes within 30 seconds.
@@ -31,7 +31,7 @@ std::size_t score_from_records(const Arguments& arguments, const mapping::Files&
     files.read_calls(
         arguments.text("CALLS"), score.points(), true,
         [&](const testbed::TestCall& call, const std::string& key) { campaign.add_placed(call, key); });
-    return campaign.read_results(*store::open_sqlite_records(data),
+    return campaign.read_results(*store::open_records(home),
                                  [&](const testbed::TestCall& call) { score.add(call); });
 }
 
@@ -44,10 +44,12 @@ int run_testbed(const Arguments& arguments) {
                                               : std::vector<testbed::LiveYield>();
     testbed::Score score(points, judge);
     std::size_t unrecorded = 0;
-    if (arguments.has("--data") && !arguments.has("CALLS")) {
-        throw BadInput("--data needs CALLS too, to say which call was placed at which point");
+    const bool has_records = arguments.has("--data") || arguments.has("--store");
+    if (has_records && !arguments.has("CALLS")) {
+        const std::string why = " needs CALLS too, to say which call was placed at which point";
+        throw BadInput(arguments.has("--data") ? "--data" + why : "--store" + why);
     }
-    if (arguments.has("--data")) {
+    if (has_records) {
         unrecorded = score_from_records(arguments, mappings, files, score);
     } else if (arguments.has("CALLS")) {
         files.read_calls(arguments.text("CALLS"), points, false,
@@ -84,7 +86,8 @@ Command testbed_command() {
             {{"POINTS", "", "The test points, with their ground truth", true},
              {"CALLS", "", "The test calls and their results; without it, only the plan is checked"},
              {"--data", "DIR", "Take each call's result from the records in this data folder"},
-             {"--within", "TIME", "With --data, score what was held this long into the call (30s)"},
+             {"--store", "URL", "Take them from this PostgreSQL database instead"},
+             {"--within", "TIME", "From the records, score what was held this long into the call (30s)"},
              {"--live", "FILE", "Live calls by morphology and method, for the blended figure"},
              {"--json", "FILE", "Write the report as JSON; - is standard output"},
              {"--csv", "FILE", "Write it as CSV"},

@@ -4,6 +4,7 @@
 #include "app/commands/account_command.hpp"
 #include "app/commands/commands.hpp"
 #include "base/files.hpp"
+#include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 

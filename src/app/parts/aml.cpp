@@ -7,7 +7,7 @@
 #include "network/aml/forwarder.hpp"
 #include "network/aml/http_face.hpp"
 #include "network/aml/smsc_link.hpp"
-#include "store/sqlite_calls.hpp"
+#include "store/local_calls.hpp"
 
 namespace haligate::app {
 namespace {
@@ -72,7 +72,7 @@ void add_aml(Gateway& gateway) {
     }
     const settings::Table section = gateway.config().table("aml");
     calls::CallStore& waiting = *gateway.make<std::unique_ptr<calls::CallStore>>(
-        store::open_sqlite_calls(gateway.data_folder() + "/aml.db", gateway.alarms()));
+        store::open_local_calls(gateway.data_folder(), store::schemas::aml, gateway.alarms()));
     gateway.on_stop([&waiting] { waiting.flush(); });
     auto& receiver =
         gateway.make<AmlReceiver>(network::AmlSettings::read(section), gateway.calls(),

@@ -8,7 +8,7 @@
 #include "haligate/base/unicode.hpp"
 #include "network/emerep/emerep.hpp"
 #include "psap/mlp/mlp_face.hpp"
-#include "store/sqlite_lines.hpp"
+#include "store/lines.hpp"
 
 namespace haligate::app {
 namespace {
@@ -62,7 +62,7 @@ public:
                                      return psap::MlpSettings::read(config.table.table("mlp"), is_lab,
                                                                     config.files);
                                  })),
-          lines_(gateway.data_folder(), gateway.calls().settings().country_code, gateway.alarms()),
+          lines_(gateway.home(), gateway.calls().settings().country_code, gateway.alarms()),
           pusher_(context(), gateway.loops().first(), gateway.alarms()),
           face_(context(), gateway.uris(), pusher_) {}
 
@@ -113,7 +113,7 @@ private:
 
     Gateway& gateway_;
     const Live<psap::MlpSettings>& settings_;
-    store::SqliteLines lines_;
+    store::Lines lines_;
     psap::MlpPusher pusher_;
     psap::MlpFace face_;
 };

@@ -6,9 +6,9 @@ namespace haligate::app {
 
 /// Keeps a nead::PointLookup, nead::Neam, nead::Accounts and address::ColumnNames for later parts.
 void add_neam(Gateway& gateway) {
-    const store::NeadStores stores = open_nead_stores(gateway.data_folder());
+    const store::NeadStores stores = store::open_nead(gateway.home());
     gateway.keep(stores.lookup);
-    gateway.keep(open_neam(stores, gateway.config(), gateway.data_folder(), gateway.mapping_files()));
+    gateway.keep(open_neam(stores, gateway.config(), gateway.home(), gateway.mapping_files()));
     gateway.make<nead::Accounts>(stores.accounts, gateway.config().table("neam"));
     gateway.make<address::ColumnNames>(gateway.mapping_files());
 }

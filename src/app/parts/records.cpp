@@ -1,6 +1,7 @@
+#include "store/records.hpp"
+
 #include "app/parts/parts.hpp"
 #include "records/journal.hpp"
-#include "store/sqlite_records.hpp"
 
 namespace haligate::app {
 
@@ -10,9 +11,8 @@ void add_records(Gateway& gateway) {
     const Duration retention = section.duration("keep", std::chrono::days(731));
     manage::Traffic& traffic = gateway.status().traffic();
     if (section.flag("enabled", true)) {
-        traffic.pass_to(
-            gateway.keep(records::start_journal(store::open_sqlite_records(gateway.data_folder()), retention,
-                                                gateway.loops().first(), gateway.alarms())));
+        traffic.pass_to(gateway.keep(records::start_journal(store::open_records(gateway.home()), retention,
+                                                            gateway.loops().first(), gateway.alarms())));
     }
     gateway.calls().use(traffic);
 }

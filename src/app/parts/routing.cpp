@@ -1,8 +1,9 @@
+#include "store/routing.hpp"
+
 #include "app/open_decider.hpp"
 #include "app/parts/parts.hpp"
 #include "network/lrf/lrf_face.hpp"
 #include "routing/keeper.hpp"
-#include "store/sqlite_routing.hpp"
 
 namespace haligate::app {
 
@@ -11,12 +12,11 @@ void add_routing(Gateway& gateway) {
         return;
     }
     net::EventLoop& loop = gateway.loops().first();
-    routing::Decider& decider =
-        gateway.keep(open_decider(gateway.config().table("routing"), gateway.data_folder(),
-                                  gateway.mapping_files(), loop, gateway.alarms()));
+    routing::Decider& decider = gateway.keep(open_decider(gateway.config().table("routing"), gateway.home(),
+                                                          gateway.mapping_files(), loop, gateway.alarms()));
     auto& router = gateway.make<routing::Router>(decider, gateway.calls(), loop, gateway.alarms());
-    auto& keeper = gateway.make<routing::Keeper>(store::open_sqlite_routing(gateway.data_folder()), decider,
-                                                 router.pools(), gateway.alarms());
+    auto& keeper = gateway.make<routing::Keeper>(store::open_routing(gateway.home()), decider, router.pools(),
+                                                 gateway.alarms());
     keeper.start(loop.now());  // now, because the first call may come as soon as the loops run
 }
 

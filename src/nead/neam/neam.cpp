@@ -16,6 +16,7 @@ using Action = Record::Action;
 constexpr std::size_t longest_element = 250;
 constexpr std::size_t most_elements = 60;
 constexpr std::size_t longest_line = 1000;
+constexpr std::size_t read_ahead = 2000;
 
 Stamp stamp_of(const User& user) {
     return {user.name, std::chrono::time_point_cast<Duration>(std::chrono::system_clock::now())};
@@ -222,6 +223,11 @@ std::vector<Result> Neam::store(const User& user, std::vector<Draft> drafts, Mod
     const std::unique_ptr<PointChanges> changes = store_->begin();
     const Stamp stamp = stamp_of(user);
     for (std::size_t turn = 0; turn < order.size(); ++turn) {
+        if (turn % read_ahead == 0) {
+            std::vector<Mac> next(std::min(read_ahead, order.size() - turn));
+            std::ranges::generate(next, [&, at = turn]() mutable { return order[at++].first; });
+            changes->expect(next);
+        }
         const auto [mac, index] = order[turn];
         prefetch(drafts[order[std::min(turn + 2, order.size() - 1)].second],
                  drafts[order[std::min(turn + 1, order.size() - 1)].second]);
@@ -259,6 +265,7 @@ std::vector<Result> Neam::remove(const User& user, std::string_view owner, const
     std::vector<Result> results;
     const std::unique_ptr<PointChanges> changes = store_->begin();
     const Stamp stamp = stamp_of(user);
+    changes->expect(macs);
     for (const Mac mac : macs) {
         const std::optional<Record> latest = changes->latest(mac);
         if (!exists(latest)) {

@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,9 @@ class PointChanges {
 public:
     virtual ~PointChanges() = default;
 
+    /// Names the points that latest() will be asked for next, so that a distant store can fetch them
+    /// together.
+    virtual void expect(std::span<const Mac> macs) = 0;
     /// The latest version, which may be the point's deletion.
     virtual std::optional<Record> latest(Mac mac) = 0;
     /// Makes `record` the version after `previous`, which is what latest() gave. Creates its owner if need

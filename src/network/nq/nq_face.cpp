@@ -123,10 +123,11 @@ void NqFace::answer_batch(std::span<Waiting> batch) {
         points = sources_.points.find(macs);
         alarms_.clear(alarm_id);
     } catch (const std::exception& fault) {
+        points = sources_.points.recall(macs);
         otherwise = error("generalLisError", "The NEAD cannot read its store.");
         alarms_.raise({std::string(alarm_id),
                        fmt::format("The reference points cannot be read: {}", fault.what()),
-                       "Nq queries get generalLisError.", "Check the data folder's disk."});
+                       "Nq queries get generalLisError.", "Check the data folder's disk, or the database."});
     }
     for (Waiting& waiting : batch) {
         const auto point =

@@ -1,7 +1,6 @@
-#include "store/sqlite_routing.hpp"
+#include "store/routing.hpp"
 
 #include <array>
-#include <filesystem>
 #include <thread>
 
 #include <fcntl.h>
@@ -10,24 +9,13 @@
 
 #include "haligate/codec/location_json.hpp"
 #include "store/call_document.hpp"
-#include "store/sqlite.hpp"
+#include "store/postgres.hpp"
 
 namespace haligate::store {
 namespace {
 
 using routing::Boundary;
 using routing::Cell;
-
-constexpr std::array<std::string_view, 1> atlas_migrations{R"(
-    CREATE TABLE generation (number INTEGER NOT NULL) STRICT;
-    INSERT INTO generation VALUES (0);
-    CREATE TABLE boundaries (id INTEGER PRIMARY KEY, uri TEXT NOT NULL, service TEXT NOT NULL, name TEXT NOT NULL,
-        esrks TEXT NOT NULL, effective INTEGER NOT NULL, expires INTEGER NOT NULL, wkb BLOB NOT NULL) STRICT;
-    CREATE INDEX boundaries_by_uri ON boundaries (uri, service);
-    CREATE TABLE cells (id TEXT PRIMARY KEY, document TEXT NOT NULL) STRICT, WITHOUT ROWID)"};
-
-constexpr std::array<std::string_view, 1> ledger_migrations{
-    "CREATE TABLE esrks (esrk TEXT PRIMARY KEY, returned INTEGER) STRICT, WITHOUT ROWID"};
 
 constexpr std::array<std::pair<std::string_view, std::optional<double> Cell::*>, 3> cell_numbers{
     {{"radius", &Cell::radius}, {"azimuth", &Cell::azimuth}, {"beam_width", &Cell::beam_width}}};
@@ -48,13 +36,12 @@ public:
         [[maybe_unused]] const ssize_t written = pwrite(file_, &generation, sizeof generation, 0);
     }
 
-    void await(std::int64_t generation) const {
-        const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
-        std::int64_t loaded = 0;
-        while (flock(file_, LOCK_EX | LOCK_NB) != 0 && pread(file_, &loaded, sizeof loaded, 0) >= 0 &&
-               loaded < generation && std::chrono::steady_clock::now() < deadline) {
-            std::this_thread::sleep_for(std::chrono::milliseconds(10));
-        }
+    /// Nothing if no gateway is running.
+    std::optional<std::int64_t> loaded() const {
+        std::int64_t generation = 0;
+        const bool is_signed =
+            flock(file_, LOCK_EX | LOCK_NB) != 0 && pread(file_, &generation, sizeof generation, 0) >= 0;
+        return is_signed ? std::optional(generation) : std::nullopt;
     }
 
 private:
@@ -99,15 +86,22 @@ std::int64_t generation_of(Database& database) {
     return rows.next() ? rows.integer(0) : 0;
 }
 
-class SqliteRouting final : public routing::Store {
+class Routing final : public routing::Store {
 public:
-    explicit SqliteRouting(std::string folder) : folder_(std::move(folder)) {}
+    explicit Routing(Home home) : home_(std::move(home)) {}
 
     std::int64_t generation() override {
         try {
-            return has_atlas() ? generation_of(*atlas_) : 0;
+            if (!has_atlas()) {
+                return 0;
+            }
+            if (home_.is_shared() && acknowledged_ && atlas_->connect() != signed_connection_) {
+                acknowledge(*acknowledged_);
+            }
+            return generation_of(*atlas_);
         } catch (const StoreError&) {
             atlas_.reset();  // so that a file put in its place is found
+            signed_connection_ = 0;
             throw;
         }
     }
@@ -130,7 +124,7 @@ public:
     std::vector<Cell> cells() override {
         std::vector<Cell> all;
         if (has_atlas()) {
-            for (Rows rows = atlas_->query("SELECT id, document FROM cells"); rows.next();) {
+            for (Rows rows = atlas_->query("SELECT id, document FROM cells ORDER BY id"); rows.next();) {
                 all.push_back(read_cell(rows.text(0), json::parse(rows.text(1))));
             }
         }
@@ -138,13 +132,25 @@ public:
     }
 
     void acknowledge(std::int64_t generation) override {
-        (receipt_ ? *receipt_ : receipt_.emplace(folder_)).sign(generation);
+        acknowledged_ = generation;
+        if (!home_.is_shared()) {
+            (receipt_ ? *receipt_ : receipt_.emplace(home_.folder())).sign(generation);
+        } else if (has_atlas()) {
+            // The lock goes with the connection, so an import never waits for a node that has gone.
+            const std::uint64_t connection = atlas_->connect();
+            atlas_->run("SELECT pg_advisory_lock_shared(?, ?)", locks::routing, generation);
+            if (connection == signed_connection_) {
+                atlas_->run("SELECT pg_advisory_unlock_shared(?, ?)", locks::routing, signed_generation_);
+            }
+            signed_connection_ = connection;
+            signed_generation_ = generation;
+        }
     }
 
     routing::EsrkLedger ledger() override {
         routing::EsrkLedger ledger;
-        if (std::filesystem::exists(folder_ + "/esrks.db")) {
-            for (Rows rows = ledger_file().query("SELECT esrk, returned FROM esrks"); rows.next();) {
+        if (home_.may_hold(schemas::esrks)) {
+            for (Rows rows = ledger_store().query("SELECT esrk, returned FROM esrks"); rows.next();) {
                 ledger.emplace(rows.text(0), rows.is_null(1)
                                                  ? std::nullopt
                                                  : std::optional(Time(Duration(rows.integer(1)))));
@@ -154,76 +160,90 @@ public:
     }
 
     void amend_ledger(const routing::EsrkLedger& changes) override {
-        Transaction transaction(ledger_file());
+        Transaction transaction(ledger_store());
         for (const auto& [esrk, returned] : changes) {
-            ledger_->run("INSERT OR REPLACE INTO esrks VALUES (?, ?)", esrk,
-                         returned ? std::optional(milliseconds(*returned)) : std::nullopt);
+            ledger_->defer("INSERT INTO esrks VALUES (?1, ?2) ON CONFLICT (esrk) DO UPDATE SET returned = ?2",
+                           esrk, returned ? std::optional(milliseconds(*returned)) : std::nullopt);
         }
         transaction.commit();
     }
 
 private:
     bool has_atlas() {
-        if (!std::filesystem::exists(folder_ + "/routing.db")) {
+        if (!home_.may_hold(schemas::routing)) {
             atlas_.reset();
         } else if (!atlas_) {
-            atlas_.emplace(folder_ + "/routing.db", atlas_migrations);
+            atlas_ = home_.open(schemas::routing);
         }
         return atlas_.has_value();
     }
 
-    Database& ledger_file() {
-        return ledger_ ? *ledger_ : ledger_.emplace(folder_ + "/esrks.db", ledger_migrations);
-    }
+    Database& ledger_store() { return ledger_ ? *ledger_ : ledger_.emplace(home_.open(schemas::esrks)); }
 
-    std::string folder_;
+    Home home_;
     std::optional<Database> atlas_;
     std::optional<Database> ledger_;
     std::optional<Receipt> receipt_;
+    std::optional<std::int64_t> acknowledged_;
+    std::uint64_t signed_connection_ = 0;
+    std::int64_t signed_generation_ = 0;
 };
 
-void publish(const std::string& folder, const std::function<void(Database&)>& change) {
-    Database database(folder + "/routing.db", atlas_migrations);
-    Transaction transaction(database);
+void publish(const Home& home, const std::function<void(Database&)>& change) {
+    Database database = home.open(schemas::routing, {.patience = long_patience});
+    Transaction transaction(database, Transaction::alone);
     change(database);
     database.run("UPDATE generation SET number = number + 1");
-    const std::int64_t generation = generation_of(database);
     transaction.commit();
-    Receipt(folder).await(generation);
+    await_routing(home);
 }
 
 }  // namespace
 
-std::unique_ptr<routing::Store> open_sqlite_routing(const std::string& data_folder) {
-    return std::make_unique<SqliteRouting>(data_folder);
+std::unique_ptr<routing::Store> open_routing(const Home& home) {
+    return std::make_unique<Routing>(home);
 }
 
-void save_boundaries(const std::string& data_folder, const std::vector<Boundary>& boundaries,
-                     bool replaces_all) {
-    publish(data_folder, [&](Database& database) {
+void save_boundaries(const Home& home, const std::vector<Boundary>& boundaries, bool replaces_all) {
+    publish(home, [&](Database& database) {
         if (replaces_all) {
             database.run("DELETE FROM boundaries");
         }
         for (const Boundary& area : boundaries) {
-            database.run("DELETE FROM boundaries WHERE uri = ? AND service = ?", area.uri, area.service);
+            database.defer("DELETE FROM boundaries WHERE uri = ? AND service = ?", area.uri, area.service);
         }
         for (const Boundary& area : boundaries) {
-            database.run("INSERT INTO boundaries VALUES (NULL, ?, ?, ?, ?, ?, ?, CAST(? AS BLOB))", area.uri,
-                         area.service, area.name, routing::write_esrks(area.esrks),
-                         milliseconds(area.effective), milliseconds(area.expires), area.wkb);
+            database.defer(
+                "INSERT INTO boundaries VALUES ((SELECT coalesce(max(id), 0) + 1 FROM boundaries), ?, ?, ?, "
+                "?, ?, ?, ?)",
+                area.uri, area.service, area.name, routing::write_esrks(area.esrks),
+                milliseconds(area.effective), milliseconds(area.expires), Blob{area.wkb});
         }
     });
 }
 
-void save_cells(const std::string& data_folder, const std::vector<Cell>& cells, bool replaces_all) {
-    publish(data_folder, [&](Database& database) {
+void save_cells(const Home& home, const std::vector<Cell>& cells, bool replaces_all) {
+    publish(home, [&](Database& database) {
         if (replaces_all) {
             database.run("DELETE FROM cells");
         }
         for (const Cell& cell : cells) {
-            database.run("INSERT OR REPLACE INTO cells VALUES (?, ?)", cell.id, write_cell(cell));
+            database.defer("INSERT INTO cells VALUES (?1, ?2) ON CONFLICT (id) DO UPDATE SET document = ?2",
+                           cell.id, write_cell(cell));
         }
     });
+}
+
+void await_routing(const Home& home) {
+    Database database = home.open(schemas::routing);
+    const std::int64_t generation = generation_of(database);
+    const auto oldest_in_use = [&] {
+        return home.is_shared() ? lowest_key_held(database, locks::routing) : Receipt(home.folder()).loaded();
+    };
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
+    while (oldest_in_use().value_or(generation) < generation && std::chrono::steady_clock::now() < deadline) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+    }
 }
 
 }  // namespace haligate::store

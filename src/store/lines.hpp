@@ -6,23 +6,23 @@
 #include <string>
 
 #include "calls/fixed_lines.hpp"
-#include "store/sqlite.hpp"
+#include "store/home.hpp"
 #include "support/alarms.hpp"
 
 namespace haligate::store {
 
-/// Reads the lines.db of a data folder, and sees each import as it commits. The file is opened when it is
-/// first needed, so a missing or damaged one keeps no gateway from starting.
-class SqliteLines final : public calls::FixedLines {
+/// Reads the fixed lines, and sees each import as it commits. The store is opened when it is first needed, so
+/// a missing or damaged one keeps no gateway from starting.
+class Lines final : public calls::FixedLines {
 public:
-    SqliteLines(const std::string& data_folder, std::string country_code, Alarms& alarms);
+    Lines(Home home, std::string country_code, Alarms& alarms);
 
     std::optional<calls::FixedLine> find(const std::string& number) override;
 
 private:
     std::optional<calls::FixedLine> read(const std::string& number);
 
-    std::string path_;
+    Home home_;
     std::string country_code_;
     Alarms& alarms_;
     std::mutex mutex_;
@@ -30,7 +30,6 @@ private:
 };
 
 /// Adds the lines in one transaction, each in place of any that has its number.
-void save_lines(const std::string& data_folder, std::span<const calls::FixedLine> lines,
-                std::string_view owner);
+void save_lines(const Home& home, std::span<const calls::FixedLine> lines, std::string_view owner);
 
 }  // namespace haligate::store

@@ -1,4 +1,6 @@
-#include "store/sqlite_nead_file.hpp"
+#include "store/nead_accounts.hpp"
+
+#include <algorithm>
 
 namespace haligate::store {
 namespace {
@@ -8,20 +10,20 @@ using nead::User;
 
 std::vector<std::string> owners_of(Database& database, const std::string& user) {
     std::vector<std::string> owners;
-    for (Rows rows =
-             database.query("SELECT owner_name FROM user_owners WHERE user_name = ? ORDER BY 1", user);
+    for (Rows rows = database.query("SELECT owner_name FROM user_owners WHERE user_name = ?", user);
          rows.next();) {
         owners.emplace_back(rows.text(0));
     }
+    std::ranges::sort(owners);
     return owners;
 }
 
-class SqliteAccounts final : public nead::AccountStore {
+class Accounts final : public nead::AccountStore {
 public:
-    explicit SqliteAccounts(std::shared_ptr<NeadFile> file) : file_(std::move(file)) {}
+    explicit Accounts(std::shared_ptr<Pool> pool) : pool_(std::move(pool)) {}
 
     std::optional<Account> account(const std::string& name) override {
-        const NeadFile::Lease database = file_->lease();
+        const Pool::Lease database = pool_->lease();
         Rows rows = database->query("SELECT is_administrator, password_hash FROM users WHERE name = ?", name);
         if (!rows.next()) {
             return std::nullopt;
@@ -30,7 +32,7 @@ public:
     }
 
     std::vector<User> users() override {
-        const NeadFile::Lease database = file_->lease();
+        const Pool::Lease database = pool_->lease();
         std::vector<User> users;
         for (Rows rows = database->query("SELECT name, is_administrator FROM users"); rows.next();) {
             const std::string name(rows.text(0));
@@ -51,15 +53,15 @@ public:
     }
 
     bool set_password_hash(const std::string& name, const std::string& hash) override {
-        return file_->lease()->run("UPDATE users SET password_hash = ? WHERE name = ?", hash, name) > 0;
+        return pool_->lease()->run("UPDATE users SET password_hash = ? WHERE name = ?", hash, name) > 0;
     }
 
     bool remove_account(const std::string& name) override {
-        return file_->lease()->run("DELETE FROM users WHERE name = ?", name) > 0;
+        return pool_->lease()->run("DELETE FROM users WHERE name = ?", name) > 0;
     }
 
     std::vector<nead::Owner> owners() override {
-        const NeadFile::Lease database = file_->lease();
+        const Pool::Lease database = pool_->lease();
         std::vector<nead::Owner> owners;
         for (Rows rows = database->query("SELECT name, points FROM owners"); rows.next();) {
             owners.push_back({std::string(rows.text(0)), rows.integer(1)});
@@ -67,18 +69,29 @@ public:
         return owners;
     }
 
-    bool add_owner(const std::string& name) override { return insert_owner(*file_->lease(), name); }
+    bool add_owner(const std::string& name) override {
+        const Pool::Lease database = pool_->lease();
+        Transaction transaction(*database, Transaction::alone);
+        const bool is_new = insert_owner(*database, name);
+        transaction.commit();
+        return is_new;
+    }
 
     bool remove_owner(const std::string& name) override {
-        return file_->lease()->run("DELETE FROM owners WHERE name = ? AND points = 0", name) > 0;
+        const Pool::Lease database = pool_->lease();
+        // An import that is giving this owner its first points counts them only when it commits.
+        Transaction transaction(*database, Transaction::alone);
+        const bool is_gone = database->run("DELETE FROM owners WHERE name = ? AND points = 0", name) > 0;
+        transaction.commit();
+        return is_gone;
     }
 
 private:
     /// `sql` takes the user's role and name, and then `more`.
     template <typename... Values>
     bool save_user(const User& user, std::string_view sql, const Values&... more) {
-        const NeadFile::Lease database = file_->lease();
-        Transaction transaction(*database);
+        const Pool::Lease database = pool_->lease();
+        Transaction transaction(*database, Transaction::alone);
         if (database->run(sql, user.is_administrator, user.name, more...) == 0) {
             return false;
         }
@@ -91,13 +104,20 @@ private:
         return true;
     }
 
-    std::shared_ptr<NeadFile> file_;
+    std::shared_ptr<Pool> pool_;
 };
 
 }  // namespace
 
-std::shared_ptr<nead::AccountStore> sqlite_accounts(std::shared_ptr<NeadFile> file) {
-    return std::make_shared<SqliteAccounts>(std::move(file));
+bool insert_owner(Database& database, const std::string& name) {
+    return database.run(
+               "INSERT INTO owners (id, name, points) "
+               "VALUES ((SELECT COALESCE(MAX(id), 0) + 1 FROM owners), ?, 0) ON CONFLICT DO NOTHING",
+               name) > 0;
+}
+
+std::shared_ptr<nead::AccountStore> open_accounts(std::shared_ptr<Pool> pool) {
+    return std::make_shared<Accounts>(std::move(pool));
 }
 
 }  // namespace haligate::store

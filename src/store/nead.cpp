@@ -1,12 +1,14 @@
-#include "store/sqlite_nead.hpp"
+#include "store/nead.hpp"
 
 #include <algorithm>
 #include <array>
 #include <limits>
 #include <map>
+#include <unordered_map>
 
 #include "store/civic_text.hpp"
-#include "store/sqlite_nead_file.hpp"
+#include "store/nead_accounts.hpp"
+#include "store/recent_points.hpp"
 
 namespace haligate::store {
 namespace {
@@ -14,8 +16,9 @@ namespace {
 using nead::Record;
 
 /// Look-ups seldom meet a page twice, and were measured to be faster with a cache that fits the processor's.
-constexpr int lookup_cache_kib = 600;
-constexpr int provisioning_cache_kib = 12'000;
+constexpr Access lookup_access{.patience = std::chrono::seconds(2), .cache_kib = 600};
+/// A change may have to wait for a batch of another node's import.
+constexpr Access provisioning_access{.patience = std::chrono::minutes(2), .cache_kib = 12'000};
 
 constexpr auto action_names = std::to_array<std::string_view>({"added", "modified", "deleted", "cleared"});
 
@@ -27,12 +30,19 @@ const std::string record_columns =
     point_columns +
     "v.cma, v.submitted_civic, v.submitted_line, v.owner_name, v.building, v.action, "
     "v.changed_by, v.changed_at, v.id, s.reason, v.previous, s.since ";
+constexpr std::size_t most_rows = std::numeric_limits<std::int32_t>::max();
 constexpr int previous_column = 16;
 constexpr int since_column = 17;
 
 const std::string from_points =
     "FROM points p JOIN versions v ON v.id = p.version LEFT JOIN suspects s ON s.mac = p.mac ";
 const std::string select_latest = record_columns + from_points + "WHERE p.mac = ?";
+
+std::string array_of(std::span<const Mac> macs) {
+    std::vector<std::string> numbers(macs.size());
+    std::ranges::transform(macs, numbers.begin(), [](Mac mac) { return std::to_string(mac.bits); });
+    return store::array_of(numbers);
+}
 
 nead::ReferencePoint read_point(const Rows& row) {
     return {.mac = {static_cast<std::uint64_t>(row.integer(0))},
@@ -58,15 +68,32 @@ Record read_record(const Rows& row) {
             .suspicion = std::string(row.text(15))};
 }
 
-class SqliteChanges final : public nead::PointChanges {
+class Changes final : public nead::PointChanges {
 public:
-    explicit SqliteChanges(NeadFile::Lease database)
-        : database_(std::move(database)), transaction_(*database_) {
+    explicit Changes(Pool::Lease database)
+        : database_(std::move(database)), transaction_(*database_, Transaction::alone) {
         Rows rows = database_->query("SELECT COALESCE(MAX(id), 0) FROM versions");
         last_version_ = rows.next() ? rows.integer(0) : 0;
     }
 
+    void expect(std::span<const Mac> macs) override {
+        if (!database_->is_postgresql()) {
+            return;
+        }
+        expected_.clear();
+        for (const Mac mac : macs) {
+            expected_.try_emplace(mac.bits);
+        }
+        static const std::string select = record_columns + from_points + "WHERE p.mac = ANY(?)";
+        for (Rows rows = database_->query(select, array_of(macs)); rows.next();) {
+            expected_[rows.integer(0)] = read_record(rows);
+        }
+    }
+
     std::optional<Record> latest(Mac mac) override {
+        if (auto known = expected_.extract(mac.bits)) {
+            return std::move(known.mapped());
+        }
         Rows rows = database_->query(select_latest, mac.bits);
         return rows.next() ? std::optional(read_record(rows)) : std::nullopt;
     }
@@ -77,24 +104,24 @@ public:
         const bool is_deleted = record.action == Record::Action::deleted;
         const std::optional<std::int64_t> owner =
             is_deleted ? std::nullopt : std::optional(tally_of(record.owner).id);
-        database_->run(previous ? "UPDATE points SET owner = ?, version = ? WHERE mac = ?"
-                                : "INSERT INTO points (owner, version, mac) VALUES (?, ?, ?)",
-                       owner, last_version_, mac);
+        database_->defer(previous ? "UPDATE points SET owner = ?, version = ? WHERE mac = ?"
+                                  : "INSERT INTO points (owner, version, mac) VALUES (?, ?, ?)",
+                         owner, last_version_, mac);
         count(record, 1);
         if (previous) {
             count(*previous, -1);
         }
         if (previous && !previous->suspicion.empty() && record.suspicion.empty()) {
-            database_->run("DELETE FROM suspects WHERE mac = ?", mac);
+            database_->defer("DELETE FROM suspects WHERE mac = ?", mac);
         }
     }
 
     void commit() override {
         for (const auto& [name, tally] : owners_) {
-            database_->run("UPDATE owners SET points = points + ? WHERE id = ?", tally.added, tally.id);
+            database_->defer("UPDATE owners SET points = points + ? WHERE id = ?", tally.added, tally.id);
         }
         for (const auto& [building, added] : zoned_buildings_) {
-            database_->run(
+            database_->defer(
                 "INSERT INTO zoned_buildings (building, points) VALUES (?, ?) ON CONFLICT (building) "
                 "DO UPDATE SET points = zoned_buildings.points + excluded.points",
                 building, added);
@@ -111,7 +138,7 @@ private:
     void append_version(const Record& record, std::optional<std::int64_t> previous) {
         const nead::Submission& submitted = record.submitted;
         const std::optional<Geocode>& geocode = record.geocode;
-        database_->run(
+        database_->defer(
             "INSERT INTO versions (id, mac, is_bluetooth, building, civic, latitude, longitude, els_uri, "
             "cma, "
             "submitted_civic, submitted_line, owner_name, action, changed_by, changed_at, previous) "
@@ -145,25 +172,25 @@ private:
         }
     }
 
-    NeadFile::Lease database_;
+    Pool::Lease database_;
     Transaction transaction_;
     std::int64_t last_version_ = 0;
+    /// Read ahead, to save a round trip for each. One that is asked for again is read again.
+    std::unordered_map<std::uint64_t, std::optional<Record>> expected_;
     std::map<std::string, Tally> owners_;
     std::map<std::int64_t, std::int64_t> zoned_buildings_;
 };
 
-class SqlitePoints final : public nead::PointStore {
+class Points final : public nead::PointStore {
 public:
-    explicit SqlitePoints(std::shared_ptr<NeadFile> file) : file_(std::move(file)) {}
+    explicit Points(std::shared_ptr<Pool> pool) : pool_(std::move(pool)) {}
 
-    std::unique_ptr<nead::PointChanges> begin() override {
-        return std::make_unique<SqliteChanges>(file_->lease());
-    }
+    std::unique_ptr<nead::PointChanges> begin() override { return std::make_unique<Changes>(pool_->lease()); }
 
     std::vector<Record> history(Mac mac, std::size_t most) override {
         static const std::string select_earlier =
             record_columns + "FROM versions v LEFT JOIN suspects s ON FALSE WHERE v.id = ?";
-        const NeadFile::Lease database = file_->lease();
+        const Pool::Lease database = pool_->lease();
         std::vector<Record> versions;
         for (auto key = static_cast<std::int64_t>(mac.bits); versions.size() < most;) {
             Rows rows = database->query(versions.empty() ? select_latest : select_earlier, key);
@@ -182,29 +209,30 @@ public:
         const std::string version = range.owner.empty() ? "v.id" : "p.version";
         const std::string beyond = version + (range.newest_first ? " < ? ORDER BY " + version + " DESC"
                                                                  : " > ? ORDER BY " + version);
-        const NeadFile::Lease database = file_->lease();
+        const Pool::Lease database = pool_->lease();
+        const Snapshot snapshot(*database);
         Rows rows =
             range.owner.empty()
-                ? database->query(
+                ? database->stream(
                       record_columns +
                           "FROM versions v CROSS JOIN points p LEFT JOIN suspects s ON s.mac = p.mac "
                           "WHERE p.mac = v.mac AND p.version = v.id AND p.owner IS NOT NULL AND " +
                           beyond,
                       after)
-                : database->query(record_columns + from_points +
-                                      "WHERE p.owner = (SELECT id FROM owners WHERE name = ?) AND " + beyond,
-                                  range.owner, after);
+                : database->stream(record_columns + from_points +
+                                       "WHERE p.owner = (SELECT id FROM owners WHERE name = ?) AND " + beyond,
+                                   range.owner, after);
         while (rows.next() && visit(read_record(rows))) {
         }
     }
 
     std::vector<nead::Suspect> suspects(std::size_t skip, std::size_t most) override {
-        const NeadFile::Lease database = file_->lease();
+        const Pool::Lease database = pool_->lease();
         Rows rows = database->query(
             record_columns +
                 "FROM suspects s CROSS JOIN points p CROSS JOIN versions v "
                 "WHERE p.mac = s.mac AND v.id = p.version ORDER BY s.since, s.mac LIMIT ? OFFSET ?",
-            most, skip);
+            std::min(most, most_rows), std::min(skip, most_rows));
         std::vector<nead::Suspect> suspects;
         while (rows.next()) {
             suspects.push_back({read_record(rows), Time(Duration(rows.integer(since_column)))});
@@ -213,51 +241,68 @@ public:
     }
 
 private:
-    std::shared_ptr<NeadFile> file_;
+    std::shared_ptr<Pool> pool_;
 };
 
 /// It has connections of its own, so that provisioning takes none from a call.
-class SqliteLookup final : public nead::PointLookup {
+class Lookup final : public nead::PointLookup {
 public:
-    explicit SqliteLookup(const std::string& path) : file_(path, lookup_cache_kib) {}
+    Lookup(const Home& home, std::shared_ptr<Pool> provisioning)
+        : pool_(home, schemas::nead, lookup_access), provisioning_(std::move(provisioning)) {}
 
     std::vector<nead::ReferencePoint> find(std::span<const Mac> macs) override {
         static const std::string select = point_columns + "s.mac, z.points " + from_points +
                                           "LEFT JOIN zoned_buildings z ON z.building = v.building "
-                                          "WHERE p.mac = ? AND p.owner IS NOT NULL";
-        const NeadFile::Lease database = file_.lease();
-        // While a statement stands open, the others share its snapshot and take no locks of their own.
-        Rows snapshot = database->query("SELECT MAX(id) FROM owners");
-        snapshot.next();
+                                          "WHERE p.owner IS NOT NULL AND p.mac = ";
+        static const std::string select_one = select + "?";
+        static const std::string select_all = select + "ANY(?)";
         std::vector<nead::ReferencePoint> points;
-        for (const Mac mac : macs) {
-            if (Rows rows = database->query(select, mac.bits); rows.next()) {
+        const auto add = [&](Rows rows) {
+            while (rows.next()) {
                 nead::ReferencePoint& point = points.emplace_back(read_point(rows));
                 point.suspicious = !rows.is_null(6);
                 point.building_has_zones = rows.integer(7) > 0;
             }
+        };
+        const Pool::Lease database = pool_.lease();
+        if (database->is_postgresql()) {
+            add(database->query(select_all, array_of(macs)));
+            recent_.remember(macs, points, RecentPoints::Clock::now());
+            return points;
+        }
+        const Snapshot snapshot(*database);
+        for (const Mac mac : macs) {
+            add(database->query(select_one, mac.bits));
         }
         return points;
     }
 
+    std::vector<nead::ReferencePoint> recall(std::span<const Mac> macs) override {
+        return recent_.recall(macs, RecentPoints::Clock::now());
+    }
+
     void flag_suspicious(Mac mac, const std::string& reason) override {
         const Time now = std::chrono::time_point_cast<Duration>(std::chrono::system_clock::now());
-        file_.lease()->run(
+        const Pool::Lease database = provisioning_->lease();
+        Transaction transaction(*database, Transaction::alone);
+        database->run(
             "INSERT INTO suspects (mac, since, reason) SELECT mac, ?, ? FROM points "
             "WHERE mac = ? AND owner IS NOT NULL ON CONFLICT DO NOTHING",
             now.time_since_epoch().count(), reason.empty() ? "no reason was given" : reason, mac.bits);
+        transaction.commit();
     }
 
 private:
-    NeadFile file_;
+    Pool pool_;
+    std::shared_ptr<Pool> provisioning_;
+    RecentPoints recent_;
 };
 
 }  // namespace
 
-NeadStores open_sqlite_nead(const std::string& path) {
-    const auto file = std::make_shared<NeadFile>(path, provisioning_cache_kib);
-    return {std::make_shared<SqliteLookup>(path), std::make_shared<SqlitePoints>(file),
-            sqlite_accounts(file)};
+NeadStores open_nead(const Home& home) {
+    const auto pool = std::make_shared<Pool>(home, schemas::nead, provisioning_access);
+    return {std::make_shared<Lookup>(home, pool), std::make_shared<Points>(pool), open_accounts(pool)};
 }
 
 }  // namespace haligate::store

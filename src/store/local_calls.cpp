@@ -1,6 +1,5 @@
-#include "store/sqlite_calls.hpp"
+#include "store/local_calls.hpp"
 
-#include <array>
 #include <condition_variable>
 #include <future>
 #include <mutex>
@@ -10,24 +9,23 @@
 
 #include "haligate/base/error.hpp"
 #include "store/call_document.hpp"
-#include "store/sqlite.hpp"
+#include "store/home.hpp"
 #include "support/log.hpp"
 #include "support/scheduler.hpp"
 
 namespace haligate::store {
 namespace {
 
-constexpr std::array<std::string_view, 1> migrations{
-    "CREATE TABLE calls (id TEXT PRIMARY KEY, document TEXT NOT NULL) STRICT"};
+using Clock = std::chrono::steady_clock;
 
 constexpr auto retry_interval = std::chrono::seconds(1);
 
-class SqliteCalls final : public calls::CallStore {
+class LocalCalls final : public calls::CallStore {
 public:
-    SqliteCalls(const std::string& path, Alarms& alarms)
-        : database_(path, migrations), alarms_(alarms), writer_([this] { write_until_stopped(); }) {}
+    LocalCalls(Database database, Alarms& alarms)
+        : database_(std::move(database)), alarms_(alarms), writer_([this] { write_until_stopped(); }) {}
 
-    ~SqliteCalls() override {
+    ~LocalCalls() override {
         {
             const std::scoped_lock lock(mutex_);
             stopping_ = true;
@@ -62,6 +60,12 @@ public:
         flushed->get_future().wait();
     }
 
+    Duration lag() const override {
+        const std::scoped_lock lock(mutex_);
+        const std::optional<Clock::time_point> since = committing_since_ ? committing_since_ : waiting_since_;
+        return since ? std::chrono::duration_cast<Duration>(Clock::now() - *since) : Duration();
+    }
+
 private:
     /// Each call's newest state; null for a call to erase.
     using Changes = std::unordered_map<std::string, calls::CallPtr>;
@@ -71,6 +75,9 @@ private:
             const std::scoped_lock lock(mutex_);
             changes_[id] = std::move(call);
             if (done) {
+                if (waiting_.empty()) {
+                    waiting_since_ = Clock::now();
+                }
                 waiting_.push_back(std::move(done));
             }
         }
@@ -113,12 +120,14 @@ private:
             last_try = stopping_;
             Changes batch = std::exchange(changes_, {});
             const std::vector<Done> waiting = std::exchange(waiting_, {});
+            committing_since_ = std::exchange(waiting_since_, {});
             lock.unlock();
             durable = batch.empty() || commit(batch);
             for (const Done& done : waiting) {
                 run_guarded([&] { done(durable); });
             }
             lock.lock();
+            committing_since_.reset();
             if (!durable) {
                 changes_.merge(batch);  // a newer change to the same call wins
             }
@@ -129,18 +138,22 @@ private:
     Database database_;
     Alarms& alarms_;
 
-    std::mutex mutex_;
+    mutable std::mutex mutex_;
     std::condition_variable wake_;
     Changes changes_;
     std::vector<Done> waiting_;
+    /// When the oldest `done` came: of those that wait, and of those whose commit has begun.
+    std::optional<Clock::time_point> waiting_since_;
+    std::optional<Clock::time_point> committing_since_;
     bool stopping_ = false;
     std::thread writer_;
 };
 
 }  // namespace
 
-std::unique_ptr<calls::CallStore> open_sqlite_calls(const std::string& path, Alarms& alarms) {
-    return std::make_unique<SqliteCalls>(path, alarms);
+std::unique_ptr<calls::CallStore> open_local_calls(const std::string& folder, const Schema& schema,
+                                                   Alarms& alarms) {
+    return std::make_unique<LocalCalls>(Home(folder).open(schema), alarms);
 }
 
 }  // namespace haligate::store

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
 #include "nead/neam/ports.hpp"
 #include "nead/reference_point.hpp"
+#include "store/home.hpp"
 
 namespace haligate::store {
 
@@ -15,8 +15,8 @@ struct NeadStores {
     std::shared_ptr<nead::AccountStore> accounts;
 };
 
-/// Other processes may use the file at the same time, and a look-up never waits for a writer.
+/// Other processes and nodes may use the store at the same time, and a look-up never waits for a writer.
 /// Throws StoreError.
-NeadStores open_sqlite_nead(const std::string& path);
+NeadStores open_nead(const Home& home);
 
 }  // namespace haligate::store

@@ -1,10 +1,10 @@
-#include "store/sqlite_addresses.hpp"
+#include "store/addresses.hpp"
 
-#include <array>
 #include <utility>
 
+#include <fmt/core.h>
+
 #include "store/civic_text.hpp"
-#include "store/sqlite.hpp"
 
 namespace haligate::store {
 namespace {
@@ -12,32 +12,7 @@ namespace {
 using address::AddressPoint;
 using address::StreetId;
 
-// A `civic` column holds a line for each element, as "RD=Main". `import_id` is the last import that held the
-// row.
-constexpr std::array<std::string_view, 1> migrations{R"(
-    CREATE TABLE versions (imports INTEGER NOT NULL, commits INTEGER NOT NULL);
-    INSERT INTO versions VALUES (0, 0);
-    CREATE TABLE streets (
-        id INTEGER PRIMARY KEY AUTOINCREMENT, identity TEXT NOT NULL UNIQUE, civic TEXT NOT NULL,
-        state TEXT NOT NULL, town TEXT NOT NULL);
-    CREATE INDEX streets_by_town ON streets (town, state);
-    CREATE TABLE street_keys (key TEXT, street INTEGER, PRIMARY KEY (key, street)) WITHOUT ROWID;
-    CREATE TABLE spellings (variant TEXT, name TEXT, PRIMARY KEY (variant, name)) WITHOUT ROWID;
-    CREATE TABLE points (
-        street INTEGER, number TEXT, part TEXT, civic TEXT NOT NULL, lat REAL NOT NULL, lon REAL NOT NULL,
-        import_id INTEGER NOT NULL, PRIMARY KEY (street, number, part)) WITHOUT ROWID;
-    CREATE TABLE landmarks (
-        key TEXT, street INTEGER, number TEXT, name TEXT NOT NULL, import_id INTEGER NOT NULL,
-        PRIMARY KEY (key, street, number)) WITHOUT ROWID;
-)"};
-
-class AddressDatabase : public Database {
-public:
-    explicit AddressDatabase(const std::string& data_folder)
-        : Database(data_folder + "/addresses.db", migrations) {
-        run_script("PRAGMA cache_size = -49152");  // KiB
-    }
-};
+constexpr int cache_kib = 49'152;
 
 AddressPoint point_in(const Rows& row) {
     return {std::string(row.text(0)), decode(row.text(1)), {row.number(2), row.number(3)}};
@@ -45,10 +20,10 @@ AddressPoint point_in(const Rows& row) {
 
 class Reader : public address::PointReader {
 public:
-    explicit Reader(const std::string& data_folder) : database_(data_folder) {}
+    explicit Reader(const Home& home) : database_(home.open(schemas::addresses, {.cache_kib = cache_kib})) {}
 
     void with_snapshot(const std::function<void(bool)>& read) override {
-        // A statement that has not finished holds the read transaction open, until `version` goes.
+        const Snapshot snapshot(database_);
         Rows version = database_.query("SELECT commits FROM versions");
         version.next();
         read(std::exchange(version_, version.integer(0)) != version.integer(0));
@@ -64,7 +39,8 @@ public:
     std::vector<address::StoredStreet> streets(const std::string& key) override {
         std::vector<address::StoredStreet> found;
         Rows rows = database_.query(
-            "SELECT id, civic FROM street_keys JOIN streets ON id = street WHERE key = ?", key);
+            "SELECT id, civic FROM street_keys JOIN streets ON id = street WHERE key = ? ORDER BY street",
+            key);
         while (rows.next()) {
             found.push_back({rows.integer(0), decode(rows.text(1))});
         }
@@ -73,7 +49,8 @@ public:
 
     std::vector<std::string> names(const std::string& variant) override {
         std::vector<std::string> found;
-        Rows rows = database_.query("SELECT name FROM spellings WHERE variant = ? LIMIT 50", variant);
+        Rows rows =
+            database_.query("SELECT name FROM spellings WHERE variant = ? ORDER BY name LIMIT 50", variant);
         while (rows.next()) {
             found.emplace_back(rows.text(0));
         }
@@ -83,7 +60,9 @@ public:
     std::vector<address::Landmark> landmarks(const std::string& key) override {
         std::vector<address::Landmark> found;
         Rows rows = database_.query(
-            "SELECT name, id, civic, number FROM landmarks JOIN streets ON id = street WHERE key = ?", key);
+            "SELECT name, id, civic, number FROM landmarks JOIN streets ON id = street WHERE key = ? ORDER "
+            "BY street, number",
+            key);
         while (rows.next()) {
             found.push_back({std::string(rows.text(0)),
                              {rows.integer(1), decode(rows.text(2))},
@@ -111,11 +90,13 @@ public:
 
     std::vector<AddressPoint> neighbours(StreetId street, const std::string& number, int count) override {
         std::vector<AddressPoint> found;
-        for (const std::string_view sql :
-             {"SELECT number, civic, lat, lon FROM points WHERE street = ? AND number < ? "
-              "GROUP BY number ORDER BY number DESC LIMIT ?",
-              "SELECT number, civic, lat, lon FROM points WHERE street = ? AND number > ? "
-              "GROUP BY number ORDER BY number LIMIT ?"}) {
+        for (const std::string_view side :
+             {"< ?2 GROUP BY number ORDER BY number DESC", "> ?2 GROUP BY number ORDER BY number"}) {
+            const std::string sql = fmt::format(
+                "SELECT number, civic, lat, lon FROM (SELECT number, min(part) AS part FROM points "
+                "WHERE street = ?1 AND number {} LIMIT ?3) AS nearest JOIN points USING (number, part) "
+                "WHERE street = ?1 ORDER BY number {}",
+                side, side.ends_with("DESC") ? "DESC" : "");
             for (Rows rows = database_.query(sql, street, number, count); rows.next();) {
                 found.push_back(point_in(rows));
             }
@@ -124,13 +105,14 @@ public:
     }
 
 private:
-    AddressDatabase database_;
+    Database database_;
     std::int64_t version_ = -1;
 };
 
 class Writer : public address::PointWriter {
 public:
-    explicit Writer(const std::string& data_folder) : database_(data_folder) {
+    explicit Writer(const Home& home)
+        : database_(home.open(schemas::addresses, {.patience = long_patience, .cache_kib = cache_kib})) {
         import_ = returned_id("UPDATE versions SET imports = imports + 1 RETURNING imports");
     }
 
@@ -141,12 +123,13 @@ public:
             "ON CONFLICT (identity) DO UPDATE SET civic = excluded.civic, town = excluded.town RETURNING id",
             index.identity, encode(civic), index.state, index.town);
         for (const std::string& key : index.keys) {
-            database_.run("INSERT OR IGNORE INTO street_keys VALUES (?, ?)", key, id);
+            database_.defer("INSERT INTO street_keys VALUES (?, ?) ON CONFLICT DO NOTHING", key, id);
         }
-        for (const std::string& variant : index.variants) {
-            // Many streets share a name, and its variants are stored all or none.
-            if (database_.run("INSERT OR IGNORE INTO spellings VALUES (?, ?)", variant, index.name) == 0) {
-                break;
+        // Many streets share a name, and its variants are stored all or none.
+        constexpr std::string_view spell = "INSERT INTO spellings VALUES (?, ?) ON CONFLICT DO NOTHING";
+        if (!index.variants.empty() && database_.run(spell, index.variants.front(), index.name) > 0) {
+            for (const std::string& variant : std::span(index.variants).subspan(1)) {
+                database_.defer(spell, variant, index.name);
             }
         }
         return id;
@@ -154,15 +137,19 @@ public:
 
     void put_point(StreetId street, const AddressPoint& point, const std::string& part) override {
         begin();
-        database_.run("INSERT OR REPLACE INTO points VALUES (?, ?, ?, ?, ?, ?, ?)", street, point.number,
-                      part, encode(point.civic), point.position.lat, point.position.lon, import_);
+        database_.defer(
+            "INSERT INTO points VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (street, number, part) "
+            "DO UPDATE SET civic = ?4, lat = ?5, lon = ?6, import_id = ?7",
+            street, point.number, part, encode(point.civic), point.position.lat, point.position.lon, import_);
     }
 
     void put_landmark(const std::string& key, const std::string& name, StreetId street,
                       const std::string& number) override {
         begin();
-        database_.run("INSERT OR REPLACE INTO landmarks VALUES (?, ?, ?, ?, ?)", key, street, number, name,
-                      import_);
+        database_.defer(
+            "INSERT INTO landmarks VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT (key, street, number) "
+            "DO UPDATE SET name = ?4, import_id = ?5",
+            key, street, number, name, import_);
     }
 
     std::int64_t remove_older() override {
@@ -187,7 +174,7 @@ public:
 private:
     void begin() {
         if (!transaction_) {
-            transaction_.emplace(database_);
+            transaction_.emplace(database_, Transaction::alone);
         }
     }
 
@@ -200,19 +187,19 @@ private:
         return id;
     }
 
-    AddressDatabase database_;
+    Database database_;
     std::optional<Transaction> transaction_;
     std::int64_t import_ = 0;
 };
 
 }  // namespace
 
-std::unique_ptr<address::PointReader> open_address_reader(const std::string& data_folder) {
-    return std::make_unique<Reader>(data_folder);
+std::unique_ptr<address::PointReader> open_address_reader(const Home& home) {
+    return std::make_unique<Reader>(home);
 }
 
-std::unique_ptr<address::PointWriter> open_address_writer(const std::string& data_folder) {
-    return std::make_unique<Writer>(data_folder);
+std::unique_ptr<address::PointWriter> open_address_writer(const Home& home) {
+    return std::make_unique<Writer>(home);
 }
 
 }  // namespace haligate::store

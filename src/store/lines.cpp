@@ -1,7 +1,4 @@
-#include "store/sqlite_lines.hpp"
-
-#include <array>
-#include <filesystem>
+#include "store/lines.hpp"
 
 #include "haligate/codec/location_json.hpp"
 #include "haligate/location/identity.hpp"
@@ -9,15 +6,7 @@
 namespace haligate::store {
 namespace {
 
-constexpr std::array<std::string_view, 1> migrations{
-    "CREATE TABLE lines (number TEXT PRIMARY KEY, owner TEXT NOT NULL, document TEXT NOT NULL) "
-    "STRICT, WITHOUT ROWID"};
-
 constexpr std::string_view alarm_id = "store.lines";
-
-std::string path_in(const std::string& data_folder) {
-    return data_folder + "/lines.db";
-}
 
 /// Best first. The others are for a file that was imported without the gateway's country code.
 std::vector<std::string> spellings_of(const std::string& number, const std::string& country_code) {
@@ -34,10 +23,10 @@ std::vector<std::string> spellings_of(const std::string& number, const std::stri
 
 }  // namespace
 
-SqliteLines::SqliteLines(const std::string& data_folder, std::string country_code, Alarms& alarms)
-    : path_(path_in(data_folder)), country_code_(std::move(country_code)), alarms_(alarms) {}
+Lines::Lines(Home home, std::string country_code, Alarms& alarms)
+    : home_(std::move(home)), country_code_(std::move(country_code)), alarms_(alarms) {}
 
-std::optional<calls::FixedLine> SqliteLines::find(const std::string& number) {
+std::optional<calls::FixedLine> Lines::find(const std::string& number) {
     const std::scoped_lock lock(mutex_);
     try {
         std::optional<calls::FixedLine> line = read(number);
@@ -46,18 +35,20 @@ std::optional<calls::FixedLine> SqliteLines::find(const std::string& number) {
     } catch (const std::runtime_error& error) {
         database_.reset();
         alarms_.raise({std::string(alarm_id), error.what(), "Fixed lines cannot be located. Live calls can.",
-                       "Repair the disk, or remove lines.db and import the lines again."});
+                       home_.is_shared()
+                           ? "Bring the database back."
+                           : "Repair the disk, or remove lines.db and import the lines again."});
         throw;
     }
 }
 
-std::optional<calls::FixedLine> SqliteLines::read(const std::string& number) {
-    if (!std::filesystem::exists(path_)) {
+std::optional<calls::FixedLine> Lines::read(const std::string& number) {
+    if (!home_.may_hold(schemas::lines)) {
         database_.reset();
         return std::nullopt;
     }
     if (!database_) {
-        database_.emplace(path_, migrations);
+        database_ = home_.open(schemas::lines, {.patience = std::chrono::seconds(1)});
     }
     for (const std::string& spelling : spellings_of(number, country_code_)) {
         if (Rows rows = database_->query("SELECT document FROM lines WHERE number = ?", spelling);
@@ -74,14 +65,16 @@ std::optional<calls::FixedLine> SqliteLines::read(const std::string& number) {
     return std::nullopt;
 }
 
-void save_lines(const std::string& data_folder, std::span<const calls::FixedLine> lines,
-                std::string_view owner) {
-    Database database(path_in(data_folder), migrations);
-    Transaction transaction(database);
+void save_lines(const Home& home, std::span<const calls::FixedLine> lines, std::string_view owner) {
+    Database database = home.open(schemas::lines, {.patience = long_patience});
+    Transaction transaction(database, Transaction::alone);
     for (const calls::FixedLine& line : lines) {
-        database.run("INSERT OR REPLACE INTO lines VALUES (?, ?, ?)", line.number, owner,
-                     json::write(json::Object{{"location", json::to_json(line.location)},
-                                              {"lines", line.address_lines}}));
+        database.defer(
+            "INSERT INTO lines VALUES (?1, ?2, ?3) ON CONFLICT (number) DO UPDATE SET owner = ?2, document = "
+            "?3",
+            line.number, owner,
+            json::write(
+                json::Object{{"location", json::to_json(line.location)}, {"lines", line.address_lines}}));
     }
     transaction.commit();
 }

@@ -1,0 +1,57 @@
+#include "app/data_options.hpp"
+
+#include <filesystem>
+
+#include <fmt/core.h>
+
+#include "base/files.hpp"
+#include "haligate/base/error.hpp"
+
+namespace haligate::app {
+
+std::vector<Option> data_options() {
+    return {{"--data", "DIR", "The gateway's data folder"},
+            {"--store", "URL", "The gateway's PostgreSQL database: postgresql://USER@HOST/DATABASE"},
+            {"--config", "FILE", "The gateway's configuration"}};
+}
+
+settings::Table read_config_option(const Arguments& arguments) {
+    const std::string file = arguments.text("--config");
+    return settings::Table::parse(file.empty() ? "" : read_file(file), file);
+}
+
+std::string store_option(const Arguments& arguments) {
+    if (arguments.has("--store") && arguments.text("--store").empty()) {
+        throw BadInput("--store is empty; give a postgresql:// URL, or leave it out");
+    }
+    return arguments.text("--store");
+}
+
+store::Home choose_home(const std::string& folder, const std::string& url, const settings::Table& config) {
+    const std::string configured = config.secret("store");
+    try {
+        return store::Home(folder, url.empty() ? configured : url);
+    } catch (const BadInput& error) {
+        if (url.empty()) {
+            config.fail("store", error.what());
+        }
+        throw BadInput(fmt::format("--store: {}", error.what()));
+    }
+}
+
+store::Home home_option(const Arguments& arguments, const settings::Table& config) {
+    const std::string configured = config.path("data");
+    const std::string folder = arguments.text("--data", configured.empty() ? "haligate-data" : configured);
+    store::Home home = choose_home(folder, store_option(arguments), config);
+    std::error_code error;
+    if (!home.is_shared()) {
+        std::filesystem::create_directories(folder, error);
+    }
+    if (error) {
+        throw BadInput(fmt::format("cannot use {} as the data folder: {}", folder, error.message()));
+    }
+    home.check();
+    return home;
+}
+
+}  // namespace haligate::app

@@ -1,0 +1,77 @@
+#include "store/home.hpp"
+
+#include <filesystem>
+
+#include <fmt/core.h>
+
+#include "base/files.hpp"
+#include "store/postgres.hpp"
+#include "store/postgres_server.hpp"
+#include "store/sqlite.hpp"
+#include "support/log.hpp"
+
+namespace haligate::store {
+
+Home::Home(std::string folder, const std::string& url)
+    : folder_(std::move(folder)), server_(url.empty() ? nullptr : std::make_shared<Server>(url)) {}
+
+std::string Home::name() const {
+    return server_ ? server_->name() : folder_;
+}
+
+std::string Home::path_of(const Schema& schema) const {
+    return fmt::format("{}/{}.db", folder_, schema.name);
+}
+
+bool Home::may_hold(const Schema& schema) const {
+    return shares(schema) || std::filesystem::exists(path_of(schema));
+}
+
+Database Home::open(const Schema& schema, const Access& access) const {
+    return {shares(schema) ? open_postgres(server_, schema, access)
+                           : open_sqlite(path_of(schema), schema, access),
+            shares(schema)};
+}
+
+void Home::check() const {
+    for (const Schema* schema : schemas::all()) {
+        try {
+            if (may_hold(*schema)) {
+                open(*schema, {.migrates = false}).connect();
+            }
+        } catch (const NewerFormat&) {
+            throw;
+        } catch (const StoreError&) {
+            // A damaged file is for the part that needs it to report: it must not stop the others.
+            if (shares(*schema)) {
+                throw;
+            }
+        }
+    }
+}
+
+void Home::prepare_to_serve() const {
+    if (!server_) {
+        check();
+        return;
+    }
+    const std::string memo = folder_ + "/store.used";
+    const bool was_used = std::filesystem::exists(memo) && read_file(memo) == name() + '\n';
+    try {
+        check();
+        for (const Schema* schema : schemas::all()) {
+            open(*schema).connect();
+        }
+        if (!was_used) {
+            write_file(memo, name() + '\n');
+        }
+    } catch (const Unreachable& error) {
+        // A URL that has never worked is more likely mistyped than down.
+        if (!was_used) {
+            throw;
+        }
+        log::error("starting without the database", {{"cause", error.what()}});
+    }
+}
+
+}  // namespace haligate::store

@@ -1,0 +1,198 @@
+#include "store/records.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include <fmt/core.h>
+
+namespace haligate::store {
+namespace {
+
+using records::CallSummary;
+
+std::int64_t stored(Time time) {
+    return time.time_since_epoch().count();
+}
+
+CallSummary summary_in(const Rows& row) {
+    const auto text = [&](int column) { return std::string(row.text(column)); };
+    return {text(0),
+            {text(3), text(4), text(5), text(6), text(7), text(8), text(9)},
+            Time(Duration(row.integer(1))),
+            row.is_null(2) ? std::nullopt : std::optional(Time(Duration(row.integer(2)))),
+            text(10),
+            text(11)};
+}
+
+/// Each way of matching a key has a query of its own, so that each uses its index.
+std::string query_for(const records::CallFilter& filter) {
+    const std::string select = fmt::format(
+        "SELECT * FROM recorded_calls WHERE started >= ?1 AND started <= ?2 AND (started < ?2 OR id < ?3){}",
+        filter.is_open ? " AND ended IS NULL" : "");
+    constexpr std::string_view newest = "ORDER BY started DESC, id DESC LIMIT ?5";
+    if (filter.key.empty()) {
+        return fmt::format("{} AND ?4 = '' {}", select, newest);
+    }
+    std::string query = select + " AND id = ?4";
+    const auto add = [&](const std::string& condition) {
+        query += fmt::format(" UNION SELECT * FROM ({} AND {} {}) AS found", select, condition, newest);
+    };
+    add("uri <> '' AND uri = ?4");
+    for (const std::string_view column : {"msisdn", "esrk", "imsi", "imei"}) {
+        add(
+            fmt::format("{0} <> '' AND substr({0}, length({0}) - 3) = substr(?4, length(?4) - 3) AND "
+                        "substr({0}, length({0}) - length(?4) + 1) = ?4",
+                        column));
+    }
+    return fmt::format("{} {}", query, newest);
+}
+
+class Records final : public records::Archive {
+public:
+    explicit Records(const Home& home) : database_(home.open(schemas::records)) {}
+
+    void append(const records::Block& block, const std::vector<CallSummary>& calls) override {
+        // Blocks are read in order of `latest`, and a writer's own must stay in order if its clock steps
+        // back.
+        latest_ = std::max(latest_, block.last);
+        Transaction transaction(database_);
+        // A commit whose answer was lost may have happened.
+        database_.defer(
+            std::exchange(has_failed_, true)
+                ? "INSERT INTO record_blocks (earliest, latest, entries) SELECT ?1, ?2, ?3 WHERE NOT EXISTS "
+                  "(SELECT 1 FROM record_blocks WHERE earliest = ?1 AND latest = ?2 AND entries = ?3)"
+                : "INSERT INTO record_blocks (earliest, latest, entries) VALUES (?, ?, ?)",
+            stored(block.first), stored(latest_), Blob{block.bytes});
+        // Nodes that lock the same calls in the same order cannot deadlock.
+        std::vector<std::reference_wrapper<const CallSummary>> sorted(calls.begin(), calls.end());
+        std::ranges::stable_sort(sorted,
+                                 [](const CallSummary& a, const CallSummary& b) { return a.id < b.id; });
+        for (const CallSummary& call : sorted) {
+            summarise(call);
+        }
+        transaction.commit();
+        has_failed_ = false;
+    }
+
+    bool purge(Time cutoff) override {
+        const auto remove = [&](std::string_view table, std::string_view column, int most) {
+            // What another node is removing is left to it.
+            return database_.run(
+                fmt::format("DELETE FROM {0} WHERE id IN (SELECT id FROM {0} WHERE {1} < ? LIMIT {2}{3})",
+                            table, column, most, database_.pick("", " FOR UPDATE SKIP LOCKED")),
+                stored(cutoff));
+        };
+        return remove("record_blocks", "latest", 500) + remove("recorded_calls", "started", 5000) +
+                   remove("recorded_views", "time", 5000) >
+               0;
+    }
+
+    std::vector<CallSummary> calls(const records::CallFilter& filter) override {
+        Rows rows = database_.query(
+            query_for(filter), stored(filter.from), stored(filter.to), filter.before_id, filter.key,
+            std::min<std::size_t>(filter.limit, std::numeric_limits<std::int64_t>::max()));
+        std::vector<CallSummary> found;
+        while (rows.next()) {
+            found.push_back(summary_in(rows));
+        }
+        return found;
+    }
+
+    std::optional<CallSummary> call(const std::string& id) override {
+        Rows rows = database_.query("SELECT * FROM recorded_calls WHERE id = ?", id);
+        return rows.next() ? std::optional(summary_in(rows)) : std::nullopt;
+    }
+
+    void read_blocks(Time from, Time to, std::string_view needle,
+                     const std::function<void(std::string_view)>& visit) override {
+        const std::string select = fmt::format(
+            "SELECT latest, id, CASE WHEN earliest <= ?4 AND {} > 0 THEN entries END FROM record_blocks "
+            "WHERE (latest, id) > (?1, ?2) AND latest <= ?3 ORDER BY latest, id LIMIT 256",
+            needle.empty() ? database_.pick("length(?5) + 1", "length(?5::bytea) + 1")
+                           : database_.pick("instr(entries, ?5)", "position(?5 IN entries)"));
+        const std::int64_t end = end_of_search(to);
+        // A few at a time, because a long read would keep the write-ahead log from being reused.
+        std::pair<std::int64_t, std::int64_t> after{stored(from), 0};
+        for (bool has_more = true; std::exchange(has_more, false);) {
+            const Snapshot snapshot(database_);
+            for (Rows rows =
+                     database_.stream(select, after.first, after.second, end, stored(to), Blob{needle});
+                 rows.next();) {
+                after = {rows.integer(0), rows.integer(1)};
+                has_more = true;
+                if (!rows.is_null(2)) {
+                    visit(rows.text(2));
+                }
+            }
+        }
+    }
+
+    void add_views(const std::vector<records::View>& views) override {
+        Transaction transaction(database_);
+        for (const auto& [call_id, time, by] : views) {
+            database_.defer(
+                "INSERT INTO recorded_views (call, time, face, viewer, address) VALUES (?, ?, ?, ?, ?)",
+                call_id, stored(time), by.face, by.id, by.address);
+        }
+        transaction.commit();
+    }
+
+    std::vector<records::View> views(const std::string& call_id) override {
+        Rows rows = database_.query(
+            "SELECT time, face, viewer, address FROM recorded_views WHERE call = ? ORDER BY time DESC LIMIT "
+            "1000",
+            call_id);
+        std::vector<records::View> found;
+        while (rows.next()) {
+            found.push_back(
+                {call_id,
+                 Time(Duration(rows.integer(0))),
+                 {std::string(rows.text(1)), std::string(rows.text(2)), std::string(rows.text(3))}});
+        }
+        return found;
+    }
+
+private:
+    /// What a summary lacks is kept: the ESRK may have passed to another call, or the summary may be from a
+    /// node that is catching up.
+    void summarise(const CallSummary& call) {
+        static const std::string upsert = [] {
+            std::string sql =
+                "INSERT INTO recorded_calls AS known VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) "
+                "ON CONFLICT (id) DO UPDATE SET ended = coalesce(excluded.ended, known.ended)";
+            for (const std::string_view column :
+                 {"msisdn", "imsi", "imei", "esrk", "esrd", "cell", "uri", "method", "psap"}) {
+                sql += fmt::format(", {0} = coalesce(nullif(excluded.{0}, ''), known.{0})", column);
+            }
+            return sql;
+        }();
+        const auto& [id, names, started, ended, method, psap] = call;
+        database_.defer(upsert, id, stored(started), ended ? std::optional(stored(*ended)) : std::nullopt,
+                        names.msisdn, names.imsi, names.imei, names.esrk, names.esrd, names.cell, names.uri,
+                        method, psap);
+    }
+
+    /// The first blocks beyond a period count too: after an outage of the store, each node's may be long.
+    std::int64_t end_of_search(Time to) {
+        constexpr Duration disorder = std::chrono::minutes(1);
+        const auto later = [&](Time time) {
+            return stored(std::min(time, Time::max() - disorder) + disorder);
+        };
+        Rows rows = database_.query("SELECT min(latest) FROM record_blocks WHERE latest > ?", later(to));
+        rows.next();
+        return later(rows.is_null(0) ? to : Time(Duration(rows.integer(0))));
+    }
+
+    Database database_;
+    Time latest_ = Time::min();
+    bool has_failed_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<records::Archive> open_records(const Home& home) {
+    return std::make_unique<Records>(home);
+}
+
+}  // namespace haligate::store
