@@ -24,6 +24,7 @@ MakeNode free_diameter(Gateway& gateway, const net::FreeDiameterSettings& own) {
             auto node = std::make_unique<net::FreeDiameterNode>(std::move(settings), own, std::move(hooks),
                                                                 gateway.alarms());
             gateway.announce("slg", node->endpoint());
+            gateway.needs_restart({"slg.tls"});
             gateway.on_start([&node = *node] { node.start(); });
             return node;
         } catch (const BadInput& error) {

@@ -44,6 +44,8 @@ public:
         : listen_(net::read_endpoint(table, "listen", diameter_port)) {
         refuse_if(!net::free_diameter::Address::of(listen_), table, "listen", "needs an IP address");
         refuse_if(table.has("idle_timeout"), table, "idle_timeout", "has no idle limit but the watchdog");
+        refuse_if(table.has("message_timeout"), table, "message_timeout",
+                  "has no limit on a message but the watchdog");
         refuse_if(node.watchdog < std::chrono::seconds(6) ||
                       node.watchdog % std::chrono::seconds(1) != Duration::zero(),
                   table, "watchdog", "needs whole seconds, and at least 6");
