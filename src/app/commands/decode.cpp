@@ -9,6 +9,7 @@
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/e2_explain.hpp"
 #include "haligate/codec/gad.hpp"
+#include "haligate/codec/lg.hpp"
 
 namespace haligate::app {
 namespace {
@@ -33,6 +34,9 @@ std::string read_octets(const std::vector<std::string>& words) {
 }
 
 Explanation explain(std::string_view octets, const e2::Dialect& dialect) {
+    if (lg::looks_like_lg(octets)) {
+        return lg::explain(octets);
+    }
     if (gad::looks_like_gad(octets)) {
         // A length before an E2 package can pass for a type of shape.
         if (Explanation shape = gad::explain(octets);
@@ -61,7 +65,7 @@ int decode(const Arguments& arguments) {
 
 Command decode_command() {
     return {"decode",
-            "Explain an E2 message or a GAD shape field by field",
+            "Explain an E2 or MAP message, or a GAD shape, field by field",
             {{.name = "HEX",
               .help = "The message in hexadecimal, or a file of it in hexadecimal or binary (standard input)",
               .is_repeatable = true},

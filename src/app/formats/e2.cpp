@@ -1,6 +1,5 @@
 #include "app/formats/formats.hpp"
 #include "haligate/base/text.hpp"
-#include "haligate/base/unicode.hpp"
 #include "haligate/codec/e2_explain.hpp"
 
 namespace haligate::app {
@@ -16,9 +15,7 @@ e2::Response response_for(const Message& message, const e2::Dialect& dialect, co
 
 std::optional<Message> read_e2_message(const Input& input, const Conversion& conversion) {
     const e2::Dialect dialect(conversion.files);
-    // No package is valid UTF-8, though text may well begin with the octet that a package does.
-    const std::string bytes =
-        from_hex_dump(input.text).value_or(std::string(is_utf8(input.bytes) ? "" : input.bytes));
+    const std::string bytes = octets_of(input);
     if (!e2::looks_like_e2(bytes, dialect.wire)) {
         return std::nullopt;
     }

@@ -7,6 +7,7 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
+#include "haligate/codec/explanation.hpp"
 #include "haligate/location/confidence.hpp"
 
 namespace haligate::app {
@@ -25,8 +26,8 @@ constexpr std::array<Format, 7> formats{{{"json", write_json_message},
                                          {"pidf", write_pidf_message},
                                          {"held", write_held_message}}};
 
-constexpr std::array readers{read_json_message, read_mlp_message, read_pidf_message, read_aml_message,
-                             read_e2_message};
+constexpr std::array readers{read_json_message, read_mlp_message, read_pidf_message,
+                             read_aml_message,  read_lg_message,  read_e2_message};
 
 /// As a gateway with the default settings would hold it.
 void prepare_for_psap(Location& location, Losses& losses) {
@@ -44,6 +45,11 @@ void prepare_for_psap(Location& location, Losses& losses) {
 }
 
 }  // namespace
+
+std::string octets_of(const Input& input) {
+    // No such message is valid UTF-8, though text may well begin with the octet that one does.
+    return from_hex_dump(input.text).value_or(std::string(is_utf8(input.bytes) ? "" : input.bytes));
+}
 
 std::vector<std::string> format_names() {
     std::vector<std::string> names;
@@ -76,7 +82,7 @@ Message read_message(std::string_view bytes, const Conversion& conversion) {
             return std::move(*message);
         }
     }
-    throw BadInput("the input is not a location in JSON, PIDF-LO, HELD, MLP, E2 or AML");
+    throw BadInput("the input is not a location in JSON, PIDF-LO, HELD, MLP, E2, AML or MAP");
 }
 
 std::string write_message(Message message, std::string_view format, const Conversion& conversion) {

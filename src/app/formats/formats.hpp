@@ -35,11 +35,15 @@ struct Conversion {
     Losses& losses;
 };
 
+/// For a binary format: the input, from hexadecimal if it is that. Empty for any other text.
+std::string octets_of(const Input& input);
+
 // A reader gives nothing for another format's input, and throws BadInput for a broken one of its own.
 std::optional<Message> read_json_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_pidf_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_mlp_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_aml_message(const Input& input, const Conversion& conversion);
+std::optional<Message> read_lg_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_e2_message(const Input& input, const Conversion& conversion);
 
 std::string write_json_message(const Message& message, const Conversion& conversion);

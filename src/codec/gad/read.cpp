@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "codec/gad/explain.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/gad.hpp"
@@ -234,8 +235,7 @@ bool looks_like_gad(std::string_view octets) {
     return !octets.empty() && !name_of(type).empty() && (type == Type::polygon || (head & 0xFU) == 0);
 }
 
-Explanation explain(std::string_view octets) {
-    Explanation out;
+std::size_t explain(std::string_view octets, Explanation& out, int depth) {
     std::vector<Field> fields;
     try {
         Losses notes;
@@ -247,10 +247,18 @@ Explanation explain(std::string_view octets) {
     } catch (const BadInput& error) {
         out.add_fault(error.what());
     }
+    std::size_t explained = 0;
     for (const Field& field : fields) {
-        out.add(0, field.octets, to_upper(field.name.substr(0, 1)).append(field.name.substr(1)),
+        explained += field.octets.size();
+        out.add(depth, field.octets, to_upper(field.name.substr(0, 1)).append(field.name.substr(1)),
                 field.meaning);
     }
+    return explained;
+}
+
+Explanation explain(std::string_view octets) {
+    Explanation out;
+    explain(octets, out, 0);
     return out;
 }
 

@@ -80,12 +80,4 @@ inline constexpr std::array<std::pair<diameter::Result, lcs::Failure>, 13> resul
     {diameter::result::unable_to_comply, lcs::Failure::system},
 }};
 
-/// TBCD and a PLMN hold the first digit of each pair in the low half of its octet.
-inline std::string swap_digit_pairs(std::string digits) {
-    for (std::size_t i = 0; i + 1 < digits.size(); i += 2) {
-        std::swap(digits[i], digits[i + 1]);
-    }
-    return digits;
-}
-
 }  // namespace haligate::slg

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
+#include "codec/lcs/fields.hpp"
 #include "codec/lcs/placeholder.hpp"
 #include "codec/slg/avps.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/gad.hpp"
-#include "haligate/codec/pidf.hpp"
 
 namespace haligate::slg {
 namespace {
@@ -34,17 +34,10 @@ lcs::Cell read_cell(const Avps& avps, Losses& losses) {
         if (found == nullptr) {
             continue;
         }
-        if (const std::string hex = to_hex(found->data); hex.size() == 14) {
-            // MCC, the MNC's third digit or a filler, and the MNC's first two.
-            const std::string plmn = swap_digit_pairs(hex.substr(0, 6));
-            const bool is_eutra = found->tag.code == avp::ecgi.code;
-            lcs::Cell cell{plmn.substr(0, 3), plmn.substr(4) + (plmn[3] == 'f' ? "" : plmn.substr(3, 1)),
-                           is_eutra ? "" : hex.substr(6, 4), hex.substr(is_eutra ? 7 : 10)};
-            if (is_digits(cell.mcc + cell.mnc)) {
-                return cell;
-            }
+        if (lcs::Cell cell = lcs::read_cell(found->data, found->tag.code == avp::ecgi.code, losses);
+            !cell.id.empty()) {
+            return cell;
         }
-        losses.dropped("cell", "it is not a network code and four more octets");
     }
     return {};
 }
@@ -67,28 +60,6 @@ std::vector<std::string> read_sources(const Avps& avps, Losses& losses) {
     return lcs::sources_of(uses);
 }
 
-/// Only the address and its token count: a point beside it is a geocode (ATIS-0700028 6.1.5).
-void read_address(std::string_view document, Location& location, Losses& losses) {
-    try {
-        const xml::Element root = xml::parse(document);
-        Location read = pidf::read(root, losses).location;
-        if (const xml::Element* bare = root.find("civicAddress"); bare != nullptr && read.civic.empty()) {
-            read.civic = pidf::read_civic(*bare, losses);
-        }
-        if (read.civic.empty()) {
-            throw BadInput("it holds no civicAddress");
-        }
-        if (const xml::Element* token = root.find("method");
-            token != nullptr && root.find("presence") == nullptr) {
-            read.method = clean_text(token->text);
-        }
-        location.civic = std::move(read.civic);
-        location.method = std::move(read.method);
-    } catch (const BadInput& error) {
-        losses.dropped("Civic-Address", error.what());
-    }
-}
-
 lcs::Estimate read_estimate(const Avps& avps, Losses& losses, int orientation_step) {
     if (avps.is_cut_short) {
         losses.cut("message", "an AVP has an impossible length");
@@ -103,7 +74,7 @@ lcs::Estimate read_estimate(const Avps& avps, Losses& losses, int orientation_st
         location.sources = read_sources(avps, losses);
     }
     if (const Avp* address = avps.find(avp::civic_address)) {
-        read_address(without_terminator(address->data), location, losses);
+        lcs::read_address(without_terminator(address->data), location, losses);
     }
     if (const auto pascals = read_number(avps, avp::barometric_pressure, "pressure", losses)) {
         location.pressure = checked_pressure(*pascals, losses);
@@ -111,10 +82,7 @@ lcs::Estimate read_estimate(const Avps& avps, Losses& losses, int orientation_st
     if (const Avp* velocity = avps.find(avp::velocity)) {
         location.motion = gad::read_velocity(velocity->data, losses);
     }
-    // The largest age means "at least this".
-    constexpr std::uint32_t oldest = 32767;
-    estimate.age =
-        std::chrono::minutes(std::min(read_number(avps, avp::age, "age", losses).value_or(0), oldest));
+    estimate.age = lcs::read_age(read_number(avps, avp::age, "age", losses).value_or(0));
     return estimate;
 }
 
@@ -160,8 +128,7 @@ Identities read_caller(const diameter::Message& request, Losses& losses) {
     Identities caller{.imsi = read(diameter::tag::user_name, "IMSI", parse_imsi),
                       .imei = read(avp::imei, "IMEI", parse_imei)};
     if (const Avp* number = request.avps.find(avp::msisdn)) {
-        std::string digits = swap_digit_pairs(to_hex(number->data));
-        digits.erase(digits.find_last_not_of('f') + 1);
+        std::string digits = lcs::read_tbcd(number->data);
         // Some nodes keep MAP's type-of-number octet, 0x91. No number of country code 1 is this long.
         if (digits.starts_with("19") && digits.size() > 11) {
             digits.erase(0, 2);

@@ -1,3 +1,4 @@
+#include "codec/lcs/fields.hpp"
 #include "codec/slg/avps.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/gad.hpp"
@@ -22,7 +23,7 @@ Message new_request(std::uint32_t command, const Origin& from, const Origin& to)
 
 std::string to_tbcd(std::string digits) {
     digits.resize((digits.size() + 1) / 2 * 2, 'f');
-    return from_hex(swap_digit_pairs(std::move(digits))).value_or("");
+    return from_hex(lcs::swap_digit_pairs(std::move(digits))).value_or("");
 }
 
 void add_caller(Avps& avps, const Identities& caller) {
