@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "app/command.hpp"
+#include "app/reference.hpp"
 
 namespace haligate::app {
 namespace {
@@ -61,12 +62,14 @@ int run(const CLI::App& parser, const Command& command, const std::string& paren
 }  // namespace
 
 int run_command_line(const Command& root, int argc, const char* const* argv) {
+    Command whole = root;
+    add_reference(whole, HALIGATE_VERSION);
     CLI::App parser(root.help, root.name);
     try {
         parser.set_version_flag("--version", "haligate " HALIGATE_VERSION);
-        declare(parser, root);
+        declare(parser, whole);
         parser.parse(argc, argv);
-        return run(parser, root, "");
+        return run(parser, whole, "");
     } catch (const CLI::ParseError& error) {
         return parser.exit(error) == 0 ? 0 : usage_error;
     } catch (const std::exception& error) {
