@@ -19,6 +19,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Modules.cmake)
 
 add_subdirectory(src)
+include(cmake/Install.cmake)
 
 if(HALIGATE_TESTS)
   enable_testing()
