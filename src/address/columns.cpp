@@ -1,24 +1,17 @@
 #include "address/columns.hpp"
 
 #include <algorithm>
-#include <array>
 
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "mapping/read_table.hpp"
+#include "tabular/cells.hpp"
 #include "tabular/row.hpp"
 
 namespace haligate::address {
 namespace {
 
 using Kind = ColumnNames::Meaning::Kind;
-
-/// What databases and GIS programs export for an empty cell.
-bool is_blank(std::string_view value) {
-    static constexpr auto blanks =
-        std::to_array<std::string_view>({"", "<Null>", "NULL", "N/A", "#N/A", "\\N"});
-    return std::ranges::any_of(blanks, [&](auto blank) { return equals_ignoring_case(value, blank); });
-}
 
 }  // namespace
 
@@ -83,7 +76,7 @@ TypedAddress Columns::read(const Cell& cell) const {
     TypedAddress typed;
     for (const auto& [index, meaning] : columns_) {
         const std::string_view value = trim(cell(index));
-        if (is_blank(value)) {
+        if (tabular::is_blank(value)) {
             continue;
         }
         if (meaning.kind == Kind::line && typed.line.empty()) {

@@ -7,6 +7,7 @@
 #include <gtest/gtest.h>
 
 #include "haligate/base/text.hpp"
+#include "tabular/cells.hpp"
 #include "tabular/csv_writer.hpp"
 
 namespace haligate::tabular {
@@ -158,6 +159,28 @@ TEST(Decimal, TakesAPointOrAComma) {
     EXPECT_EQ(parse_decimal("-88,25"), -88.25);
     EXPECT_EQ(parse_decimal("\u221288.25"), -88.25);
     EXPECT_FALSE(parse_decimal("1.234,5"));
+}
+
+TEST(Cells, AWholeNumberLosesOnlyTheZeroThatAToolAdded) {
+    EXPECT_EQ(without_zero_decimals("120.0"), "120");
+    EXPECT_EQ(without_zero_decimals("-1,0"), "-1");
+    EXPECT_EQ(without_zero_decimals("12.00", 2), "12");
+    for (const std::string_view cell :
+         {"", "0", "100", "12.", ".0", "-.0", "3.10", "3.00", "1,000", "B1.0", "1.2.0"}) {
+        EXPECT_EQ(without_zero_decimals(cell), cell);
+    }
+}
+
+TEST(Cells, AFlagIsYesNoBlankOrRefused) {
+    for (const auto& [yes, no] :
+         {std::pair{"Yes", "NO"}, {"y", "n"}, {"TRUE", "False"}, {"t", "f"}, {"1.0", "0"}}) {
+        EXPECT_EQ(read_flag(yes, 0), true);
+        EXPECT_EQ(read_flag(no, 0), false);
+    }
+    for (const char* blank : {"", "-", "n/a", "NULL"}) {
+        EXPECT_EQ(read_flag(blank, 0), std::nullopt);
+    }
+    EXPECT_THROW(read_flag("maybe", 0), BadCell);
 }
 
 TEST(CsvWriter, LeavesNoLiveFormulaAndReadsBack) {

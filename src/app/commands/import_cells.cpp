@@ -10,6 +10,7 @@
 #include "app/commands/import.hpp"
 #include "haligate/base/text.hpp"
 #include "store/routing.hpp"
+#include "tabular/cells.hpp"
 
 namespace haligate::app {
 namespace {
@@ -89,12 +90,8 @@ std::vector<std::string> headings(const CellColumns& own, std::string (*rename)(
     return names;
 }
 
-/// A code's cell, less the ".0" that an export of whole numbers may add.
 std::string_view code_in(const Row& row, Column column) {
-    const std::string_view text = row.cell(column);
-    const std::string_view whole = text.substr(0, text.find_first_of(".,"));
-    const bool has_zero = text.size() == whole.size() + 2 && text.ends_with('0') && is_digits(whole);
-    return has_zero ? whole : text;
+    return tabular::without_zero_decimals(row.cell(column));
 }
 
 /// Nothing if it is not a whole number in that base. After "0x" it is hexadecimal in any case.
@@ -117,16 +114,17 @@ public:
 
     void take(const Row& row) override {
         calls::AssociatedLocation site = read_place(row, site_);
-        routing::Cell cell{.id = read_id(row),
-                           .site = site.point,
-                           .site_address = std::move(site.civic),
-                           .radius = read_decimal(row, own_.radius, 0, 1e6),
-                           .azimuth = read_decimal(row, own_.azimuth, -360, 360),
-                           .beam_width = read_decimal(row, own_.beam_width, 0, 360),
-                           .associated = read_place(row, associated_),
-                           .uri = read_uri(row),
-                           .esrd = parse_phone_number(code_in(row, own_.esrd)).value_or(""),
-                           .never_waits = read_flag(row, own_.never_waits)};
+        routing::Cell cell{
+            .id = read_id(row),
+            .site = site.point,
+            .site_address = std::move(site.civic),
+            .radius = read_decimal(row, own_.radius, 0, 1e6),
+            .azimuth = read_decimal(row, own_.azimuth, -360, 360),
+            .beam_width = read_decimal(row, own_.beam_width, 0, 360),
+            .associated = read_place(row, associated_),
+            .uri = read_uri(row),
+            .esrd = parse_phone_number(code_in(row, own_.esrd)).value_or(""),
+            .never_waits = tabular::read_flag(row.cell(own_.never_waits), own_.never_waits).value_or(false)};
         // Exports write 0 for what they do not know.
         cell.radius = cell.radius > 0 ? cell.radius : std::nullopt;
         cell.beam_width = cell.beam_width > 0 ? cell.beam_width : std::nullopt;
@@ -175,11 +173,6 @@ private:
         } catch (const BadInput& error) {
             throw BadCell(column, error.what());
         }
-    }
-
-    static bool read_flag(const Row& row, Column column) {
-        const std::string word = to_lower(row.cell(column));
-        return word == "yes" || word == "y" || word == "true" || word == "1";
     }
 
     /// One number with a letter in it shows that the others are hexadecimal too, so the file is refused

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "haligate/base/text.hpp"
+#include "tabular/cells.hpp"
 
 namespace haligate::lab::testbed {
 namespace {
@@ -120,12 +121,8 @@ std::optional<std::size_t> Sheet::index_of(std::string_view column) const {
 }
 
 std::string_view Sheet::cell(std::optional<std::size_t> index) const {
-    const std::string_view typed = row_.cell(index);
-    // Tools that take a column for numbers write house 12 as "12.0".
-    const bool is_whole =
-        (typed.ends_with(".0") || typed.ends_with(",0")) && parse_integer(typed.substr(0, typed.size() - 2));
-    const std::string_view cell = typed.substr(0, typed.size() - (is_whole ? 2 : 0));
-    return equals_ignoring_case(cell, "n/a") || equals_ignoring_case(cell, "null") || cell == "-" ? "" : cell;
+    const std::string_view cell = tabular::without_zero_decimals(row_.cell(index));
+    return tabular::is_blank(cell) || cell == "-" ? "" : cell;
 }
 
 std::string_view Sheet::text(std::string_view column) const {
@@ -146,12 +143,7 @@ std::optional<double> Sheet::number(std::string_view column, double low, double 
 }
 
 std::optional<bool> Sheet::flag(std::string_view column) const {
-    const std::string cell = to_lower(text(column));
-    const bool yes = cell == "yes" || cell == "y" || cell == "true" || cell == "1";
-    if (!yes && !cell.empty() && cell != "no" && cell != "n" && cell != "false" && cell != "0") {
-        refuse(column, quote(cell) + " is not yes or no");
-    }
-    return cell.empty() ? std::nullopt : std::optional(yes);
+    return tabular::read_flag(text(column), index_of(column));
 }
 
 std::optional<Time> Sheet::time(std::string_view column) const {

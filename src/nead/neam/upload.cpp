@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "haligate/base/text.hpp"
+#include "tabular/cells.hpp"
 
 namespace haligate::nead {
 namespace {
@@ -43,11 +44,13 @@ Mac read_mac(const tabular::Row& row, std::size_t column) {
 void restore_whole_numbers(CivicAddress& address) {
     using enum CivicField;
     for (const CivicField field : {FLR, UNIT, ROOM, SEAT, BLD}) {
-        const std::string_view text = address.get(field);
-        const bool is_reformatted =
-            text.ends_with(".0") || text.ends_with(",0") || text.starts_with("\u2212");
-        if (const auto number = is_reformatted ? tabular::parse_decimal(text) : std::nullopt) {
-            address.set(field, format_number(*number, 3));
+        std::string text(address.get(field));
+        if (const auto negative = text.starts_with("\u2212") ? tabular::parse_decimal(text) : std::nullopt) {
+            text = format_number(*negative, 3);
+        }
+        if (const std::string_view whole = tabular::without_zero_decimals(text);
+            whole != address.get(field)) {
+            address.set(field, whole);
         }
     }
 }
