@@ -235,7 +235,8 @@ private:
             const long gap = std::abs(number_in(point.number) - number_in(number_));
             const auto remoteness = static_cast<double>(gap % 2 == 0 ? gap : gap + 4);
             Miss& miss = misses.emplace_back(street);
-            const bool has_suffix = gap == 0 && (typed_.has(HNS) || point.civic.has(HNS));
+            const bool has_suffix =
+                gap == 0 && !number_.ends_with('?') && (typed_.has(HNS) || point.civic.has(HNS));
             const CivicField whole = number_.starts_with('@') ? MP : HNO;
             miss.fields.insert(miss.fields.begin(), has_suffix ? HNS : whole);
             miss.cost += cost::wrong_number + remoteness / (remoteness + 10);

@@ -150,9 +150,11 @@ std::string typed_number(const Request& request, std::size_t length, const Civic
     if (length == 0) {
         return number_key(given, vocabulary);
     }
-    const Word& first = request.words[0];
-    return number_key(length == 1 && first.term->number > 0 ? first.term->key
-                                                            : folded(Phrase(request.words).first(length)));
+    const Phrase words = Phrase(request.words).first(length);
+    const std::string key =
+        number_key(length == 1 && words[0].term->number > 0 ? words[0].term->key : folded(words));
+    // No point's key ends in "?", so a guess is refused, and the number itself is offered.
+    return std::ranges::any_of(words, &Word::is_doubted) ? key + " ?" : key;
 }
 
 std::vector<Reading> find_readings(const Request& request, Gazetteer& gazetteer) {

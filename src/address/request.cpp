@@ -180,6 +180,7 @@ Request make_request(const TypedAddress& typed, const Vocabulary& vocabulary) {
         // No landmark, but part of a number that the authority will not have.
         request.number_length = head + likely_number(Phrase(words).subspan(head));
         std::ranges::for_each(words, [](Word& word) { word.field.reset(); });
+        words.front().is_doubted = true;
         return request;
     }
     merge(request.given, assemble(Phrase(words).first(head)), vocabulary);
@@ -191,6 +192,12 @@ CivicAddress parse(const Request& request, const Vocabulary& vocabulary) {
     Words words = request.words;
     label_from_number(words, request.number_length.value_or(likely_number(words)), vocabulary);
     return assemble(words);
+}
+
+bool has_guessed_number(const Request& request) {
+    const Phrase words = request.words;
+    return std::ranges::any_of(words.first(request.number_length.value_or(likely_number(words))),
+                               &Word::is_doubted);
 }
 
 CivicAddress to_cldxf(const TypedAddress& typed, const Vocabulary& vocabulary, bool street_is_split) {

@@ -23,6 +23,9 @@ Request make_request(const TypedAddress& typed, const Vocabulary& vocabulary);
 /// The request's words as elements, by their shape alone.
 CivicAddress parse(const Request& request, const Vocabulary& vocabulary);
 
+/// The house number is only a guess, as in "near 16" and "~16".
+bool has_guessed_number(const Request& request);
+
 /// A typed address in CLDXF's form, as far as that can be had without an authority's data. A street that is
 /// all in RD is taken apart, unless `street_is_split` says that RD is only its name.
 CivicAddress to_cldxf(const TypedAddress& typed, const Vocabulary& vocabulary, bool street_is_split = false);

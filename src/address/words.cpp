@@ -1,9 +1,11 @@
 #include "address/words.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 
 #include "haligate/base/text.hpp"
+#include "tabular/cells.hpp"
 
 namespace haligate::address {
 namespace {
@@ -24,12 +26,16 @@ std::string padded(std::string_view number, std::size_t width) {
     return std::string(width - std::min(width, number.size()), '0').append(number);
 }
 
-/// A spreadsheet may have made "12.0" of "12".
-std::string_view without_zero_decimals(std::string_view text) {
-    const std::size_t point = leading_digits(text);
-    const bool has_them = point > 0 && point + 1 < text.size() && text[point] == '.' &&
-                          text.find_first_not_of('0', point + 1) == std::string_view::npos;
-    return has_them ? text.substr(0, point) : text;
+/// No house number or ZIP code ends in a point and zeros, however many.
+std::string_view as_whole_number(std::string_view text) {
+    return tabular::without_zero_decimals(text, text.size());
+}
+
+/// "~", "<" and the like, which fold() drops.
+bool holds_sign_of_doubt(std::string_view text) {
+    static constexpr auto signs = std::to_array<std::string_view>(
+        {"~", "?", "<", ">", "+", "\u00B1", "\u2248", "\u223C", "\u2264", "\u2265", "\uFF5E"});
+    return std::ranges::any_of(signs, [&](auto sign) { return text.find(sign) != std::string_view::npos; });
 }
 
 Word make_word(std::string_view text, std::size_t offset, const Vocabulary& vocabulary) {
@@ -67,6 +73,7 @@ void split_word(Words& words, std::size_t index, std::size_t at, const Vocabular
     const Word whole = words[index];
     words[index] = make_word(whole.text.substr(0, at), whole.offset, vocabulary);
     words[index].follows_comma = whole.follows_comma;
+    words[index].is_doubted = whole.is_doubted;
     words.insert(words.begin() + static_cast<std::ptrdiff_t>(index) + 1,
                  make_word(whole.text.substr(at), whole.offset + at, vocabulary));
 }
@@ -142,6 +149,7 @@ Words words_of(std::string_view text, const Vocabulary& vocabulary) {
     Words words;
     words.reserve(text.size() / 4 + 1);
     bool comma = false;
+    bool follows_doubt = false;
     for (std::size_t start = 0; start < text.size();) {
         const std::size_t end = end_of_word(text, start);
         if (end == start) {
@@ -156,8 +164,14 @@ Words words_of(std::string_view text, const Vocabulary& vocabulary) {
         }
         word.follows_comma = comma;
         comma = word.folded.empty();  // a dash between spaces
+        const bool has_doubt = holds_sign_of_doubt(word.text);
+        word.is_doubted = has_doubt || follows_doubt;
+        // A sign that stands alone may belong to either neighbour: "~ 100" and "100 (?)".
+        follows_doubt = comma && word.is_doubted;
         if (!comma) {
             words.push_back(std::move(word));
+        } else if (has_doubt && !words.empty()) {
+            words.back().is_doubted = true;
         }
     }
     split_joined_words(words, vocabulary);
@@ -195,7 +209,7 @@ std::string without_number_format(std::string_view text, std::string_view group_
     const bool is_grouped = group >= 1 && group <= 3 && text.size() == group + 4 &&
                             group_separators.find(text[group]) != std::string_view::npos &&
                             is_digits(text.substr(group + 1));
-    return is_grouped ? std::string(text).erase(group, 1) : std::string(without_zero_decimals(text));
+    return is_grouped ? std::string(text).erase(group, 1) : std::string(as_whole_number(text));
 }
 
 std::string number_key(std::string_view house_number) {
@@ -260,7 +274,7 @@ std::string part_key(const CivicAddress& address, const Vocabulary& vocabulary) 
 }
 
 std::optional<std::string> zip_code(std::string_view text) {
-    const std::string plain = fold(without_zero_decimals(text));
+    const std::string plain = fold(as_whole_number(text));
     std::vector<std::string_view> pieces = split(plain);
     if (pieces.size() == 1 && plain.size() >= 7) {
         pieces = {pieces[0].substr(0, plain.size() - 4), pieces[0].substr(plain.size() - 4)};

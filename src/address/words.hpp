@@ -19,6 +19,8 @@ struct Word {
     /// Where it began in the text.
     std::size_t offset = 0;
     bool follows_comma = false;
+    /// It bears a sign that it is only a guess, as "~100" and "100?" do.
+    bool is_doubted = false;
     /// What the parser takes it for.
     std::optional<CivicField> field;
 

@@ -97,6 +97,12 @@ TEST_F(LostValidation, AcceptsNothingThatWasNotChecked) {
     EXPECT_EQ(requests().size(), 6);
 }
 
+TEST_F(LostValidation, RefusesANumberThatIsOnlyAGuess) {
+    for (const char* line : {"~12 Elm St, Tarn MA", "near 12 Elm St, Tarn MA"}) {
+        EXPECT_EQ(validate(verdict("<valid>RD HNO</valid>"), line).invalid_fields, std::vector{HNO}) << line;
+    }
+}
+
 TEST_F(LostValidation, FollowsAConfiguredRedirect) {
     EXPECT_TRUE(validate("<redirect target='NEXT.example.test'/>").is_valid());
 }

@@ -90,6 +90,20 @@ TEST_F(Validating, DeliversCldxfWithTheAuthoritysGeocode) {
     EXPECT_NE(result.building, points->validate("9 S Fifth Ave").building);
 }
 
+TEST_F(Validating, ABasementIsAFloor) {
+    for (const std::string floor : {"Basement", "BSMT", "Basement Level", "Basement Level 2"}) {
+        for (const std::string& line : {"16 Main St, " + floor + ", Elmford MA", "16 Main St " + floor,
+                                        floor + ", 16 Main St, Elmford"}) {
+            const CivicAddress address = points->validate(line).civic;
+            EXPECT_EQ(address.get(FLR), floor) << line;
+            EXPECT_FALSE(address.has(UNIT)) << line;
+        }
+    }
+    const CivicAddress flat = points->validate("16 Main St Basement Apt 2").civic;
+    EXPECT_EQ(flat.get(FLR), "Basement");
+    EXPECT_EQ(flat.get(UNIT), "Apt 2");
+}
+
 TEST_F(Validating, AcceptsNumbersAsTyped) {
     expect_lines({{"12a main st elmford", "12 A Main Street"},
                   {"12-A Main St, Elmford", "12 A Main Street"},
@@ -201,7 +215,10 @@ TEST_F(Validating, RefusesANumberThatIsOnlyNear) {
     expect_lines({{"near 16 Main St, Elmford", "HNO? "},
                   {"across from 16 Main St", "HNO? "},
                   {"Drive By, 16 Main St", "Drive By, 16 Main Street"}});
-    for (const char* number : {"about 16", "circa 16"}) {
+    for (const std::string number : {"~16", "~ 16", "\u224816", "<16", "16?", "16 (?)", "16+", "\u00B1 16"}) {
+        expect_lines({{number + " Main St, Elmford", "HNO? 16 Main Street"}});
+    }
+    for (const char* number : {"about 16", "circa 16", "~16", "~ 16", "16 ?"}) {
         EXPECT_EQ(outcome({{{HNO, number}, {RD, "Main St"}}}), "HNO? 16 Main Street, Elmford, MA 01234");
     }
 }

@@ -86,6 +86,9 @@ public:
     Validation validate(const address::TypedAddress& typed) override {
         CivicAddress civic;
         try {
+            if (address::has_guessed_number(address::make_request(typed, vocabulary_))) {
+                return {.invalid_fields = {HNO}, .reason = "The address number is only a guess."};
+            }
             civic = address::to_cldxf(typed, vocabulary_);
         } catch (const BadInput& error) {
             return {.invalid_fields = {RD}, .reason = error.what()};
