@@ -156,6 +156,39 @@ TEST(Aml, ABadOrUnknownFieldCostsOnlyItself) {
               (Geodetic{Circle{{48, 2}, 9}}));
 }
 
+TEST(Aml, AMessageThatIsCutOffAnywhereSaysNothingFalse) {
+    for (const std::string_view text :
+         {"A\"ML=1;lt=+48.12345;lg=-122.08461;rd=140;top=20260115100000;lc=68;pm=G;si=001015123456789;al=125;"
+          "ml=102",
+          "A\"ML=2;en=112;et=1768471200;lo=48.12345,-122.08461,140.5;lt=-25;lc=68;lz=125.5,30.0;ls=G"}) {
+        const aml::Message whole = read(text);
+        const Geodetic& truth = whole.location.geodetic.value();
+        const auto is_true_or_absent = [](const auto& part, const auto& all) { return !part || part == all; };
+        for (std::size_t length = 6; length < text.size(); ++length) {
+            SCOPED_TRACE(text.substr(0, length));
+            const aml::Message cut = read(text.substr(0, length));
+            EXPECT_TRUE(cut.identities.imsi.empty() || cut.identities.imsi == whole.identities.imsi);
+            EXPECT_TRUE(is_true_or_absent(cut.call_time, whole.call_time));
+            EXPECT_TRUE(is_true_or_absent(cut.location.time, whole.location.time));
+            const std::optional<Geodetic>& position = cut.location.geodetic;
+            ASSERT_EQ(position.has_value(), length >= text.find("08461") + 5);
+            if (position) {
+                EXPECT_TRUE(position->shape == truth.shape ||
+                            position->shape == Shape(Point{{48.12345, -122.08461}}));
+                EXPECT_TRUE(is_true_or_absent(position->confidence, truth.confidence));
+                EXPECT_TRUE(is_true_or_absent(position->altitude, truth.altitude) ||
+                            position->altitude == Altitude{truth.altitude->metres});
+            }
+        }
+    }
+    Losses losses;
+    aml::read_text("A\"ML=1;lt=+48.12345;lg=-12", losses);
+    EXPECT_TRUE(kit::mentions(losses, "may be cut off"));
+    for (const char* whole : {"A\"ML=1;lt=48;lg=2;rd=9;", "A\"ML=1;ml=28;lt=48;lg=2;rd=9"}) {
+        EXPECT_EQ(read(whole).location.geodetic, (Geodetic{Circle{{48, 2}, 9}}));
+    }
+}
+
 TEST(Aml, AMaskedIdentityNamesNobody) {
     EXPECT_EQ(read("A\"ML=1;si=001015000000000;ei=350000010000000").caller(), Identities{});
     EXPECT_EQ(read("A\"ML=1;si=001015000000001;ei=350000010000010").caller(),

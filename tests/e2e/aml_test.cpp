@@ -74,7 +74,7 @@ TEST(Aml, ConvertRecognisesAMessageHoweverItIsHandedOver) {
           "\"A\\\"ML" + text.substr(4) + '"', text.substr(7), data, to_hex(data, " "),
           "0x" + to_upper(to_hex(data)), to_hex(text), to_base64(data).insert(76, "\n"), to_base64(text),
           net::percent_encode(data) + '\n', "from=1&text=" + net::percent_encode(data) + "&coding=1",
-          form + '\n', std::string("A\"ML=2;lo=48.001,-0.5,12")}) {
+          form + '\n', std::string("A\"ML=2;lo=48.001,-0.5,12.0")}) {
         const Outcome outcome = haligate({"convert", "--to", "json"}, input);
         ASSERT_EQ(outcome.status, 0) << input << outcome.err;
         EXPECT_EQ(json::parse(outcome.out)["geodetic"]["lat"].number(), 48.001) << input;

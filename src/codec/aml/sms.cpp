@@ -52,6 +52,42 @@ std::string value_of(std::string_view text, std::string_view key) {
     return "";
 }
 
+/// Whether a value is as long as a handset ever writes it, or else is no number that matters.
+bool looks_whole(std::string_view key, std::string_view value, bool is_version_2) {
+    constexpr std::size_t coordinate_decimals = 5;
+    const std::string_view number = value.substr(value.rfind(',') + 1);
+    const std::size_t decimals = number.size() - std::min(number.find('.'), number.size() - 1) - 1;
+    if (is_version_2 ? key == "lo" && std::ranges::count(value, ',') < 2 : key == "lt" || key == "lg") {
+        return decimals >= coordinate_decimals;
+    }
+    if (key == "rd" || key == "al" || key == "lo" || key == "lz" || key == "lt") {
+        return decimals > 0 || number == "N";
+    }
+    if (key == "lc") {
+        return number.size() >= 2 && number != "10";
+    }
+    return (key != "si" || number.size() >= 15) && (key != "et" || number.size() >= 10);
+}
+
+/// The first digits of a number are another number: longitude -1 for -122.08461, or radius 1 for 140. So a
+/// last one that nothing shows to be whole is left out. No handset ends its message with such a number.
+std::string_view without_cut_number(std::string_view text, bool is_version_2, Losses& losses) {
+    const std::size_t start = text.rfind(';') + 1;
+    const std::size_t equals = text.find('=', start);
+    if (equals == std::string_view::npos) {
+        return text;
+    }
+    const std::string key = to_lower(trim(text.substr(start, equals - start)));
+    const std::string_view value = trim(text.substr(equals + 1));
+    if (value.empty() || value.ends_with(',') || looks_whole(key, value, is_version_2)) {
+        return text;
+    }
+    const std::size_t kept = text.find_last_of(is_version_2 ? "=," : "=") + 1;
+    losses.dropped(key,
+                   fmt::format("the message ends at {}, which may be cut off", quote(text.substr(kept))));
+    return text.substr(0, kept);
+}
+
 Message read_version_1(const Fields& fields) {
     Message message{
         .identities = {.imsi = fields.identity("si", parse_imsi), .imei = fields.identity("ei", parse_imei)},
@@ -110,9 +146,11 @@ std::optional<std::string> find_text(std::string_view user_data) {
 }
 
 Message read_text(std::string_view text, Losses& losses) {
-    const Fields fields([text](std::string_view key) { return value_of(text, key); }, losses);
+    std::string_view trusted = text;
+    const Fields fields([&trusted](std::string_view key) { return value_of(trusted, key); }, losses);
     const std::string version = fields.text(header.substr(0, header.size() - 1));
     if (version == "2") {
+        trusted = without_cut_number(text, true, losses);
         return read_version_2(fields, losses);
     }
     // Without a header, only the keys tell; and version 2 has `lo`.
@@ -120,8 +158,12 @@ Message read_text(std::string_view text, Losses& losses) {
         throw BadInput("AML version " + quote(version) + " is not 1 or 2");
     }
     // Android's own example miscounts, so a wrong length costs nothing.
-    if (const auto stated = fields.number("ml"); stated && *stated != static_cast<double>(text.size())) {
+    const std::optional<double> stated = fields.number("ml");
+    if (stated && *stated != static_cast<double>(text.size())) {
         losses.dropped("ml", fmt::format("it says {}, but the text has {} characters", *stated, text.size()));
+    }
+    if (!stated || *stated > static_cast<double>(text.size())) {
+        trusted = without_cut_number(text, false, losses);
     }
     return read_version_1(fields);
 }
