@@ -97,6 +97,19 @@ private:
         return join(values, field.separator);
     }
 
+    /// A user's "UBP 101325" would be read as the caller's pressure, and so as a height.
+    std::string unlike_a_pressure(CivicField field, std::string value) {
+        const std::string lead = table_.pressure_name + ' ';
+        for (auto at = value.find(lead); at != std::string::npos; at = value.find(lead, at + 1)) {
+            if (is_digits(value.substr(at + lead.size(), 1))) {
+                value[at + lead.size() - 1] = '-';
+                losses_.changed(std::string(name_of(field)),
+                                "it would read as a pressure, so it is spelt " + quote(value));
+            }
+        }
+        return value;
+    }
+
     std::vector<std::string> loc_parts() {
         std::vector<std::string> parts;
         for (const E2Table::LocPart& part : table_.loc_parts) {
@@ -104,7 +117,8 @@ private:
                 continue;
             }
             for (const std::string& given : address_.all(part.field)) {
-                if (const std::string value = place(part.field, given); !value.empty()) {
+                if (const std::string value = unlike_a_pressure(part.field, place(part.field, given));
+                    !value.empty()) {
                     parts.push_back(fmt::format("{} {}", name_of(part.field),
                                                 options_.verbatim ? value : without_type_word(value, part)));
                 }
