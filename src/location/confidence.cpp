@@ -35,6 +35,7 @@ Geodetic at_confidence(Geodetic position, double percent) {
     if (!factor) {
         return position;
     }
+    const Geodetic original = position;
     if (auto* circle = std::get_if<Circle>(&position.shape)) {
         circle->radius *= *factor;
     } else if (auto* ellipse = std::get_if<Ellipse>(&position.shape)) {
@@ -47,7 +48,9 @@ Geodetic at_confidence(Geodetic position, double percent) {
         *position.altitude->uncertainty *= *factor;
     }
     position.confidence = percent;
-    return position;
+    // From a confidence near nothing, the shape would outgrow the earth.
+    Losses losses;
+    return checked(position, losses) && losses.empty() ? position : original;
 }
 
 }  // namespace haligate

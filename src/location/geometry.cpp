@@ -98,8 +98,12 @@ Circle enclose(const ArcBand& arc) {
     const double to_centroid = 4 * std::sin(opening / 2) * (outer * outer + outer * inner + inner * inner) /
                                (3 * opening * (outer + inner));
     const LatLon centroid = travel(arc.centre, arc.start_angle + arc.opening_angle / 2, to_centroid);
-    const double radius = std::max(distance(centroid, travel(arc.centre, arc.start_angle, inner)),
-                                   distance(centroid, travel(arc.centre, arc.start_angle, outer)));
+    // On the ellipsoid its two ends are not quite mirror images.
+    double radius = 0;
+    for (const double bearing : {arc.start_angle, arc.start_angle + arc.opening_angle}) {
+        radius = std::max({radius, distance(centroid, travel(arc.centre, bearing, inner)),
+                           distance(centroid, travel(arc.centre, bearing, outer))});
+    }
     return radius < outer ? Circle{centroid, radius} : Circle{arc.centre, outer};
 }
 

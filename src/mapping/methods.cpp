@@ -76,10 +76,15 @@ const std::string& Methods::token_for(Level level) const {
 }
 
 std::vector<std::string> Methods::position_methods(const Location& location) const {
-    if (!location.sources.empty() || location.method.empty() || level_of_token(location.method)) {
-        return location.sources;
+    std::vector<std::string> names = location.sources;
+    if (names.empty() && !location.method.empty() && !level_of_token(location.method)) {
+        names = {location.method};
     }
-    return {location.method};
+    // These speak of an address. Beside a measured point, "NEAD-WiFi" would mark it as a geocode (Table 7.1).
+    std::erase_if(names, [](std::string_view name) {
+        return starts_ignoring_case(name, "NEAD-") || starts_ignoring_case(name, "ELS-");
+    });
+    return names;
 }
 
 }  // namespace haligate::mapping

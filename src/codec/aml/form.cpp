@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "codec/aml/fields.hpp"
 #include "haligate/base/text.hpp"
@@ -37,7 +38,7 @@ void add_position(const Location& location, FormFields& out) {
     out.emplace_back("location_accuracy", format_number_up(circle.radius, 3));
     out.emplace_back("location_source", source_word(location));
     if (position.confidence) {
-        out.emplace_back("location_confidence", decimal(*position.confidence / 100));
+        out.emplace_back("location_confidence", decimal(std::floor(*position.confidence * 1e4 + 1e-6) / 1e6));
     }
     if (position.altitude) {
         out.emplace_back("location_altitude", decimal(position.altitude->metres));

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "haligate/codec/gad.hpp"
 #include "haligate/codec/octets.hpp"
@@ -86,8 +87,10 @@ public:
     }
 
     std::string operator()(Polygon shape) {
-        if (shape.vertices.size() > most_corners) {
-            losses_.changed("polygon", "GAD allows 15 corners, so a circle encloses it");
+        std::set<std::string> on_grid;
+        std::ranges::transform(shape.vertices, std::inserter(on_grid, on_grid.end()), point);
+        if (on_grid.size() < 3 || shape.vertices.size() > most_corners) {
+            losses_.changed("polygon", "GAD allows 3 to 15 corners on its grid, so a circle encloses it");
             return (*this)(enclosing_circle(shape));
         }
         drop_altitude();
