@@ -247,6 +247,19 @@ TEST_F(Mlp, WhatIsWrittenIsValidInEachVersion) {
     EXPECT_EQ(again.targets.at(1).esrk, "2025110100");
 }
 
+TEST_F(Mlp, TheRoundedAltitudeRangeEnclosesTheMeasuredOne) {
+    Location location = full;
+    for (const auto& [altitude, written] :
+         std::vector<std::pair<Altitude, std::string>>{{{231.4, 3}, "<alt>231</alt><alt_unc>4</alt_unc>"},
+                                                       {{231.6, 2.6}, "<alt>232</alt><alt_unc>3</alt_unc>"},
+                                                       {{-2.5, 0}, "<alt>-2</alt><alt_unc>1</alt_unc>"},
+                                                       {{231, 3}, "<alt>231</alt><alt_unc>3</alt_unc>"},
+                                                       {{231.4}, "<alt>231</alt><lev_conf>"}}) {
+        location.geodetic->altitude = altitude;
+        EXPECT_TRUE(kit::contains(write(location), written));
+    }
+}
+
 TEST_F(Mlp, Version35CarriesEverythingAndRoundsTowardsDoubt) {
     const std::string document = write(full);
     for (const char* part :

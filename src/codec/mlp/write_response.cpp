@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <span>
 
 #include <fmt/core.h>
 
@@ -117,8 +118,8 @@ private:
         std::vector<std::string> names;
         for (const std::string& source : tables_.methods.position_methods(location)) {
             const mapping::Method* method = tables_.methods.find(source);
-            const std::vector<std::string> choices =
-                method != nullptr ? method->mlp : std::vector<std::string>();
+            const std::span<const std::string> choices =
+                method != nullptr ? method->mlp : std::span<const std::string>();
             const auto choice = std::ranges::find_if(
                 choices, [&](const auto& name) { return has_pos_method(version_, name); });
             if (choice == choices.end() || (!names.empty() && version_ < v3_5)) {
@@ -218,10 +219,7 @@ private:
             write_civicloc(without_2024_elements(location.civic));
         }
         if (geodetic && geodetic->altitude) {
-            out_.leaf("alt", format_number(geodetic->altitude->metres, 0));
-            if (const std::optional<double> uncertainty = geodetic->altitude->uncertainty) {
-                out_.leaf(version_ >= v3_2 ? "alt_unc" : "alt_acc", format_number_up(*uncertainty, 0));
-            }
+            write_altitude(*geodetic->altitude);
         }
         for (const auto& [name, value] :
              {std::pair{"speed", location.motion.speed}, {"direction", location.motion.heading}}) {
@@ -237,6 +235,16 @@ private:
             out_.leaf("uncompensatedBarometricPressure", std::to_string(location.pressure->pascals));
         }
         out_.close();
+    }
+
+    /// MLP has only whole metres. The range that is sent encloses the one that was measured.
+    void write_altitude(const Altitude& altitude) {
+        const double metres = std::nearbyint(altitude.metres);
+        out_.leaf("alt", format_number(metres, 0));
+        if (altitude.uncertainty) {
+            out_.leaf(version_ >= v3_2 ? "alt_unc" : "alt_acc",
+                      format_number_up(*altitude.uncertainty + std::abs(altitude.metres - metres), 0));
+        }
     }
 
     /// The ETSI profile demands lev_conf, and 0 means unknown.
