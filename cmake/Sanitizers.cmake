@@ -1,0 +1,21 @@
+# Instrumented builds, which scripts/sanitize and scripts/fuzz make in folders of their own.
+set(HALIGATE_SANITIZE "" CACHE STRING "Check as the code runs: address (with undefined behaviour) or thread")
+option(HALIGATE_FUZZ "Build the fuzzer, which needs clang" OFF)
+
+if(HALIGATE_SANITIZE STREQUAL "address")
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  # An index past the end of a string_view, or an empty optional, can lie within memory that AddressSanitizer allows.
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+elseif(HALIGATE_SANITIZE STREQUAL "thread")
+  set(sanitizers -fsanitize=thread)
+elseif(HALIGATE_SANITIZE)
+  message(FATAL_ERROR "HALIGATE_SANITIZE is '${HALIGATE_SANITIZE}', but must be address or thread")
+endif()
+
+if(HALIGATE_SANITIZE)
+  add_compile_options(${sanitizers} -g1 -fno-omit-frame-pointer)
+  add_link_options(${sanitizers})
+endif()
+if(HALIGATE_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
