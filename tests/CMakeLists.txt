@@ -16,3 +16,6 @@ list(REMOVE_ITEM folders kit CMakeLists.txt)
 foreach(folder IN LISTS folders)
   haligate_tests(${folder} ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
 endforeach()
+
+find_package(rapidcheck REQUIRED)
+target_link_libraries(properties_tests PRIVATE rapidcheck)
