@@ -1,14 +1,17 @@
 #include "haligate/base/losses.hpp"
 
 #include <array>
-
-#include <fmt/core.h>
+#include <string_view>
 
 namespace haligate {
 
 std::string Loss::describe() const {
-    static constexpr std::array verbs{"dropped", "cut", "changed"};
-    return fmt::format("{} {}: {}", verbs.at(static_cast<std::size_t>(kind)), item, reason);
+    static constexpr std::array<std::string_view, 3> verbs{"dropped ", "cut ", "changed "};
+    const std::string_view verb = verbs.at(static_cast<std::size_t>(kind));
+    std::string line;
+    line.reserve(verb.size() + item.size() + 2 + reason.size());
+    line.append(verb).append(item).append(": ").append(reason);
+    return line;
 }
 
 void Losses::dropped(std::string item, std::string reason) {

@@ -1,9 +1,12 @@
 #include "haligate/base/text.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bitset>
 #include <charconv>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -12,8 +15,11 @@
 namespace haligate {
 namespace {
 
-constexpr std::string_view white_space = " \t\r\n\f\v";
 constexpr std::string_view hex_digits = "0123456789abcdef";
+
+bool is_white_space(char c) {
+    return c == ' ' || (c >= '\t' && c <= '\r');
+}
 
 char lower(char c) {
     return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
@@ -40,11 +46,13 @@ std::optional<Number> parse_whole(std::string_view text) {
 }  // namespace
 
 std::string_view trim(std::string_view text) {
-    const std::size_t first = text.find_first_not_of(white_space);
-    if (first == std::string_view::npos) {
-        return text.substr(0, 0);
+    while (!text.empty() && is_white_space(text.back())) {
+        text.remove_suffix(1);
     }
-    return text.substr(first, text.find_last_not_of(white_space) - first + 1);
+    while (!text.empty() && is_white_space(text.front())) {
+        text.remove_prefix(1);
+    }
+    return text;
 }
 
 std::string to_upper(std::string_view text) {
@@ -72,11 +80,19 @@ bool is_digits(std::string_view text) {
 }
 
 std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
+    // A table, because find_first_of() searches the separators afresh for each character.
+    std::bitset<256> separates;
+    for (const char c : separators) {
+        separates[static_cast<unsigned char>(c)] = true;
+    }
+    const auto is_separator = [&](char c) -> bool { return separates[static_cast<unsigned char>(c)]; };
+    constexpr std::size_t usual_count = 8;
     std::vector<std::string_view> pieces;
-    for (std::size_t start = text.find_first_not_of(separators); start != std::string_view::npos;) {
-        const std::size_t end = text.find_first_of(separators, start);
-        pieces.push_back(text.substr(start, end - start));
-        start = text.find_first_not_of(separators, end);
+    for (const auto* start = text.begin();
+         (start = std::find_if_not(start, text.end(), is_separator)) != text.end();) {
+        const auto* const end = std::find_if(start, text.end(), is_separator);
+        pieces.reserve(usual_count);
+        pieces.emplace_back(std::exchange(start, end), end);
     }
     return pieces;
 }
@@ -102,14 +118,15 @@ std::optional<std::int64_t> parse_integer(std::string_view text) {
 }
 
 std::string format_number(double value, int decimals) {
-    std::string text = fmt::format("{:.{}f}", value, decimals);
-    if (text.find('.') != std::string::npos) {
-        text.erase(text.find_last_not_of('0') + 1);
-        if (text.ends_with('.')) {
-            text.pop_back();
-        }
+    std::array<char, 512> digits;  // the largest double has 309 before its point
+    std::string_view text(
+        digits.data(),
+        std::to_chars(digits.begin(), digits.end(), value, std::chars_format::fixed, decimals).ptr);
+    if (text.find('.') != std::string_view::npos) {
+        text = text.substr(0, text.find_last_not_of('0') + 1);
+        text.remove_suffix(text.ends_with('.') ? 1 : 0);
     }
-    return text == "-0" ? "0" : text;
+    return std::string(text == "-0" ? "0" : text);
 }
 
 std::string format_number_up(double value, int decimals) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <memory>
 #include <mutex>
 #include <stdexcept>
@@ -16,6 +17,31 @@ namespace {
 
 bool is_printable_ascii(char c) {
     return c >= ' ' && c <= '~';
+}
+
+bool is_ascii(std::string_view bytes) {
+    constexpr std::uint64_t high_bits = 0x8080'8080'8080'8080;
+    std::uint64_t seen = 0;
+    for (std::uint64_t word = 0; bytes.size() >= sizeof word; bytes.remove_prefix(sizeof word)) {
+        std::memcpy(&word, bytes.data(), sizeof word);
+        seen |= word;
+    }
+    for (const char byte : bytes) {
+        seen |= static_cast<unsigned char>(byte);
+    }
+    return (seen & high_bits) == 0;
+}
+
+/// Printable ASCII, with single spaces between its words, as nearly all text is.
+bool is_clean_ascii(std::string_view text) {
+    char before = ' ';
+    for (const char c : text) {
+        if (!is_printable_ascii(c) || (c == ' ' && before == ' ')) {
+            return false;
+        }
+        before = c;
+    }
+    return !text.ends_with(' ');
 }
 
 /// Negative for a byte sequence that is not UTF-8.
@@ -110,6 +136,9 @@ std::string transliterate(const std::string& text) {
 }  // namespace
 
 bool is_utf8(std::string_view bytes) {
+    if (is_ascii(bytes)) {
+        return true;
+    }
     for (std::size_t position = 0; position < bytes.size();) {
         if (next_character(bytes, position) < 0) {
             return false;
@@ -129,6 +158,9 @@ std::string decode_text(std::string_view bytes) {
 }
 
 std::string clean_text(std::string_view text) {
+    if (is_clean_ascii(text)) {
+        return std::string(text);
+    }
     std::string result;
     result.reserve(text.size());
     bool space_due = false;
@@ -151,7 +183,7 @@ std::string clean_text(std::string_view text) {
 
 std::string to_ascii(std::string_view text) {
     std::string clean = clean_text(text);
-    return std::ranges::all_of(clean, is_printable_ascii) ? clean : clean_text(transliterate(clean));
+    return is_ascii(clean) ? std::move(clean) : clean_text(transliterate(clean));
 }
 
 }  // namespace haligate

@@ -19,6 +19,12 @@ std::size_t octets_in(std::uint32_t number) {
     return std::max<std::size_t>(1, (std::bit_width(number) + 7) / 8);
 }
 
+void append_octets(std::uint32_t number, std::size_t count, std::string& bytes) {
+    while (count-- > 0) {
+        bytes += static_cast<char>(count < sizeof number ? number >> (8 * count) : 0);
+    }
+}
+
 unsigned first_octet_shift(Tag tag) {
     return 8 * static_cast<unsigned>(octets_in(tag) - 1);
 }
@@ -98,7 +104,9 @@ Element take(std::string_view& bytes) {
 }
 
 std::vector<Element> read_all(std::string_view bytes) {
+    constexpr std::size_t usual_count = 8;
     std::vector<Element> elements;
+    elements.reserve(bytes.empty() ? 0 : usual_count);
     while (!bytes.empty()) {
         elements.push_back(take(bytes));
     }
@@ -107,11 +115,15 @@ std::vector<Element> read_all(std::string_view bytes) {
 
 std::string write(Tag tag, std::string_view content) {
     const auto length = static_cast<std::uint32_t>(content.size());
-    std::string bytes = to_octets(tag, octets_in(tag));
+    std::string bytes;
+    bytes.reserve(octets_in(tag) + 1 + (length >= more ? octets_in(length) : 0) + content.size());
+    append_octets(tag, octets_in(tag), bytes);
     if (length >= more) {
         bytes += static_cast<char>(more | octets_in(length));
     }
-    return bytes.append(to_octets(length, octets_in(length))).append(content);
+    append_octets(length, octets_in(length), bytes);
+    bytes += content;
+    return bytes;
 }
 
 std::uint32_t to_number(std::string_view octets) {
@@ -123,10 +135,8 @@ std::uint32_t to_number(std::string_view octets) {
 }
 
 std::string to_octets(std::uint32_t number, std::size_t count) {
-    std::string octets(count, '\0');
-    for (; count > 0; number >>= 8U) {
-        octets[--count] = static_cast<char>(number & 0xFFU);
-    }
+    std::string octets;
+    append_octets(number, count, octets);
     return octets;
 }
 

@@ -20,18 +20,20 @@ std::string replaced(std::string text, std::string_view from, std::string_view t
     return text;
 }
 
-std::string to_markup(const E2Field& field) {
+void append_markup(const E2Field& field, std::string& out) {
     // An ALI is no XML parser, so it is given no more entities than it must have.
-    return fmt::format("<{0}>{1}</{0}>", field.name, replaced(xml::escape(field.value), "&quot;", "\""));
+    out.append(1, '<').append(field.name).append(1, '>');
+    out += replaced(xml::escape(field.value), "&quot;", "\"");
+    out.append("</").append(field.name).append(1, '>');
 }
 
 std::string write_description(const std::vector<E2Field>& fields, std::size_t longest, Losses& losses) {
     std::string description;
     for (const E2Field& field : fields) {
-        const std::string element = to_markup(field);
-        if (description.size() + element.size() <= longest) {
-            description += element;
-        } else {
+        const std::size_t size_before = description.size();
+        append_markup(field, description);
+        if (description.size() > longest) {
+            description.resize(size_before);
             losses.cut("Location Description",
                        fmt::format("it holds {} octets, so {} is lost", longest, field.name));
         }

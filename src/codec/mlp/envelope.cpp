@@ -59,6 +59,10 @@ std::optional<Version> version_in_doctype(std::string_view bytes) {
     return std::nullopt;
 }
 
+constexpr auto ends_name = [](char c) {
+    return c == '<' || c == '>' || c == '/' || c == ' ' || c == '\t' || c == '\r' || c == '\n';
+};
+
 std::string dtd_name(std::string_view root, Version version) {
     const int minor = static_cast<int>(version);
     return version >= Version::v3_4 ? fmt::format("MLP_v3_{}.dtd", minor)
@@ -129,7 +133,7 @@ std::string without_passwords(std::string_view bytes) {
     std::string text = decode_text(bytes);
     for (std::size_t tag = text.find('<'); tag != std::string::npos; tag = text.find('<', tag + 1)) {
         const std::string_view rest = std::string_view(text).substr(tag + 1);
-        const std::string_view name = rest.substr(0, rest.find_first_of("<>/ \t\r\n"));
+        const std::string_view name(rest.begin(), std::ranges::find_if(rest, ends_name));
         const std::size_t end =
             name == "pwd" || name.ends_with(":pwd") ? text.find('>', tag) : std::string::npos;
         if (end != std::string::npos && text[end - 1] != '/') {

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/xml.hpp"
@@ -6,7 +7,19 @@
 namespace haligate::xml {
 namespace {
 
+constexpr auto is_plain = [] {
+    std::array<bool, 256> plain{};
+    for (char c = ' '; c <= '~'; ++c) {
+        plain.at(static_cast<std::size_t>(c)) = c != '&' && c != '<' && c != '>' && c != '"';
+    }
+    return plain;
+}();
+
 void append_escaped(std::string& out, std::string_view text) {
+    if (std::ranges::all_of(text, [](unsigned char c) { return is_plain[c]; })) {
+        out += text;
+        return;
+    }
     std::string cleaned;
     if (!std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; })) {
         cleaned = clean_text(text);
@@ -48,6 +61,11 @@ void Writer::end_start_tag() {
 }
 
 Writer& Writer::open(std::string_view name) {
+    if (open_.empty()) {
+        // Enough for most documents.
+        out_.reserve(2048);
+        open_.reserve(16);
+    }
     end_start_tag();
     out_ += '<';
     open_.emplace_back(out_.size(), name.size());
@@ -57,7 +75,10 @@ Writer& Writer::open(std::string_view name) {
 }
 
 Writer& Writer::attribute(std::string_view name, std::string_view value) {
-    out_.append(" ").append(name).append("=\"");
+    out_ += ' ';
+    out_ += name;
+    out_ += '=';
+    out_ += '"';
     append_escaped(out_, value);
     out_ += '"';
     return *this;
@@ -82,7 +103,9 @@ Writer& Writer::close() {
         out_ += "/>";
         in_start_tag_ = false;
     } else {
-        out_.append("</").append(out_, start, length).append(">");
+        out_ += '<';
+        out_ += '/';
+        out_.append(out_, start, length) += '>';
     }
     return *this;
 }
