@@ -1,1 +1,1 @@
-haligate_module(records USES calls codec)
+haligate_module(records USES calls codec LIBRARIES PkgConfig::zstd)

@@ -2,7 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <memory>
+#include <stdexcept>
 #include <utility>
+
+#include <zstd.h>
 
 #include "haligate/base/error.hpp"
 #include "records/fix_document.hpp"
@@ -32,13 +36,34 @@ std::uint64_t mix(std::uint64_t a, std::uint64_t b) {
     return product ^ (product >> 31U);
 }
 
-/// A call's snapshots never change, so its revision and the fix's role there name the fix without reading it.
+bool is_same(const calls::FixPtr& a, const calls::FixPtr& b) {
+    return a == b || (b && a->received == b->received && a->is_final == b->is_final &&
+                      a->explanation == b->explanation && a->location == b->location);
+}
+
+/// A call's snapshots never change, so its revision and the fix's role there name the fix without rendering
+/// it.
 std::uint64_t key_of_fix(const Record& record, std::uint64_t call_key) {
-    if (!record.call || !record.fix ||
-        (record.fix != record.call->latest && record.fix != record.call->initial)) {
+    if (!record.call || !record.fix) {
         return no_key;
     }
-    return mix(call_key, 2 * record.call->revision + (record.fix == record.call->latest ? 1 : 2));
+    const bool is_latest = is_same(record.fix, record.call->latest);
+    if (!is_latest && !is_same(record.fix, record.call->initial)) {
+        return no_key;
+    }
+    // Two nodes can each make a revision of the same number.
+    const auto received = static_cast<std::uint64_t>(record.fix->received.time_since_epoch().count());
+    return mix(mix(call_key, received), 2 * record.call->revision + (is_latest ? 1 : 2));
+}
+
+std::string decompress(std::string_view frame) {
+    constexpr std::size_t longest = std::size_t{1} << 28U;
+    const auto size = ZSTD_getFrameContentSize(frame.data(), frame.size());
+    std::string bytes(size <= longest ? size : 0, '\0');
+    if (size > longest || ZSTD_decompress(bytes.data(), bytes.size(), frame.data(), frame.size()) != size) {
+        throw BadInput("a block of records is damaged");
+    }
+    return bytes;
 }
 
 class Cursor {
@@ -91,63 +116,104 @@ std::string_view Entry::detail(std::string_view name) const {
     return "";
 }
 
-void EntryWriter::append_shared(std::uint64_t key, const std::function<std::string_view()>& text,
-                                std::string& block) {
-    constexpr std::size_t slots = std::size_t{1} << 20U;
-    append_number(key, block);
-    if (key != no_key) {
-        written_.resize(slots);
+bool EntryWriter::RecentKeys::add(std::uint64_t key) {
+    constexpr std::size_t bucket_count = std::size_t{1} << 18U;
+    buckets_.resize(bucket_count);
+    auto& bucket = buckets_[key % bucket_count];
+    if (std::ranges::find(bucket, key) != bucket.end()) {
+        return false;
     }
-    const bool is_known = key != no_key && std::exchange(written_[key % slots], key) == key;
-    append_text(is_known ? "" : text(), block);
+    std::shift_right(bucket.begin(), bucket.end(), 1);
+    bucket.front() = key;
+    return true;
 }
 
-void EntryWriter::append(const Record& record, std::string& block) {
-    constexpr std::size_t worth_sharing = 32;
+void EntryWriter::append(const Record& record, Section& section) {
+    // Compression makes a shorter message smaller than its key would be.
+    constexpr std::size_t worth_sharing = 512;
     const std::hash<std::string_view> hash;
     const std::string_view call_id = record.call ? record.call->id : std::string_view("");
     const std::uint64_t call_key = hash(call_id);
-    append_text(call_id, block);
-    append_number(static_cast<std::uint64_t>(record.kind), block);
-    append_number(static_cast<std::uint64_t>(record.time.time_since_epoch().count()), block);
-    append_number(static_cast<std::uint64_t>(record.took.count()), block);
+    append_text(call_id, section.call_ids);
+    std::string& out = section.entries;
+    append_number(static_cast<std::uint64_t>(record.kind), out);
+    append_number(static_cast<std::uint64_t>(record.time.time_since_epoch().count()), out);
+    append_number(static_cast<std::uint64_t>(record.took.count()), out);
     for (const std::string* text :
          {&record.party.face, &record.party.id, &record.party.address, &record.outcome}) {
-        append_text(*text, block);
+        append_text(*text, out);
     }
     for (const std::string_view message :
          {std::string_view(record.received), std::string_view(record.sent)}) {
-        const bool is_shared = record.call && message.size() >= worth_sharing;
-        append_shared(is_shared ? mix(call_key, hash(message)) : no_key, [&] { return message; }, block);
+        const bool is_shared =
+            record.call && record.kind >= Record::Kind::query && message.size() >= worth_sharing;
+        const std::uint64_t key = is_shared ? mix(call_key, hash(message)) : no_key;
+        append_number(key, out);
+        append_text(key == no_key || messages_.add(key) ? message : "", out);
     }
-    std::string fix;
-    append_shared(
-        key_of_fix(record, call_key),
-        [&]() -> std::string_view { return fix = record.fix ? json::write(write_fix(*record.fix)) : ""; },
-        block);
-    append_number(record.losses.all().size(), block);
+    const std::uint64_t key = key_of_fix(record, call_key);
+    append_number(key, out);
+    append_text(record.fix && (key == no_key || fixes_.add(key)) ? json::write(write_fix(*record.fix)) : "",
+                out);
+    append_number(record.losses.all().size(), out);
     for (const Loss& loss : record.losses.all()) {
-        append_text(loss.describe(), block);
+        append_text(loss.describe(), out);
     }
-    append_number(record.details.size(), block);
+    append_number(record.details.size(), out);
     for (const auto& [name, value] : record.details) {
-        append_text(name, block);
-        append_text(value, block);
+        append_text(name, out);
+        append_text(value, out);
     }
+}
+
+void seal(const Section& section, std::string& block) {
+    constexpr int fastest_level = 1;
+    thread_local const std::unique_ptr<ZSTD_CCtx, std::size_t (*)(ZSTD_CCtx*)> context(ZSTD_createCCtx(),
+                                                                                       ZSTD_freeCCtx);
+    std::string frame(ZSTD_compressBound(section.entries.size()), '\0');
+    ZSTD_CCtx_setParameter(context.get(), ZSTD_c_compressionLevel, fastest_level);
+    ZSTD_CCtx_setParameter(context.get(), ZSTD_c_checksumFlag, 1);
+    const std::size_t size = ZSTD_compress2(context.get(), frame.data(), frame.size(), section.entries.data(),
+                                            section.entries.size());
+    if (ZSTD_isError(size) != 0) {
+        throw std::runtime_error(std::string("records cannot be compressed: ") + ZSTD_getErrorName(size));
+    }
+    append_text(section.call_ids, block);
+    append_text(std::string_view(frame).substr(0, size), block);
 }
 
 std::vector<Entry> EntryReader::read(std::string_view block) {
     std::vector<Entry> entries;
     for (Cursor in(block); !in.at_end();) {
-        Entry entry{.call_id = std::string(in.text())};
-        const bool is_wanted = wanted_(entry.call_id);
+        const std::string_view call_ids = in.text();
+        read_section(call_ids, in.text(), entries);
+    }
+    return entries;
+}
+
+void EntryReader::read_section(std::string_view call_ids, std::string_view compressed,
+                               std::vector<Entry>& entries) {
+    std::vector<std::pair<std::string_view, bool>> listed;
+    for (Cursor ids(call_ids); !ids.at_end();) {
+        const std::string_view id = ids.text();
+        listed.emplace_back(id, wanted_(id));
+    }
+    while (!listed.empty() && !listed.back().second) {
+        listed.pop_back();
+    }
+    const std::string bytes = listed.empty() ? "" : decompress(compressed);
+    Cursor in(bytes);
+    for (const auto& [call_id, is_wanted] : listed) {
+        Entry entry{.call_id = std::string(call_id)};
         const auto shared_text = [&](bool is_kept) {
             const std::uint64_t key = in.number();
             const std::string_view text = in.text();
             if (!is_kept || key == no_key) {
                 return std::string(is_kept ? text : "");
             }
-            return shared_[entry.call_id].try_emplace(key, text).first->second;
+            // Where the first text has been purged, a later one may still come.
+            std::string& known = shared_[entry.call_id][key];
+            return known.empty() ? known.assign(text) : known;
         };
         // A kind that a later release adds reads as a note.
         entry.kind =
@@ -173,7 +239,6 @@ std::vector<Entry> EntryReader::read(std::string_view block) {
             entries.push_back(std::move(entry));
         }
     }
-    return entries;
 }
 
 }  // namespace haligate::records

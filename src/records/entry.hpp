@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -34,18 +35,37 @@ struct Entry {
 /// "opened", "query" and so on.
 std::string_view name_of(calls::Record::Kind kind);
 
-/// Writes records into a block. A rebid mostly repeats a call's last request, answer and fix, so each of
-/// those is written once under a key, and after that as the key alone. docs/records.md gives the format.
+/// Entries as they are gathered. The calls' ids stand apart, so that a stored block can be searched for one.
+struct Section {
+    std::string call_ids;
+    std::string entries;
+};
+
+/// Writes records into a section. A rebid mostly repeats a call's last answer and fix, so each of those is
+/// written once under a key, and after that as the key alone. docs/records.md gives the format.
 class EntryWriter {
 public:
-    void append(const calls::Record& record, std::string& block);
+    void append(const calls::Record& record, Section& section);
 
 private:
-    void append_shared(std::uint64_t key, const std::function<std::string_view()>& text, std::string& block);
-
     /// The keys written lately. One that is forgotten is merely written again.
-    std::vector<std::uint64_t> written_;
+    class RecentKeys {
+    public:
+        /// False if it was there already.
+        bool add(std::uint64_t key);
+
+    private:
+        /// Each has the newest first.
+        std::vector<std::array<std::uint64_t, 4>> buckets_;
+    };
+
+    RecentKeys messages_;
+    /// Apart, so that a flood of messages cannot make us render fixes again.
+    RecentKeys fixes_;
 };
+
+/// Compresses a section onto the end of a block.
+void seal(const Section& section, std::string& block);
 
 /// Reads blocks in the order in which they were written.
 class EntryReader {
@@ -61,6 +81,8 @@ public:
     void forget(const std::string& call_id) { shared_.erase(call_id); }
 
 private:
+    void read_section(std::string_view call_ids, std::string_view compressed, std::vector<Entry>& entries);
+
     std::function<bool(std::string_view)> wanted_;
     bool with_messages_;
     std::unordered_map<std::string, std::unordered_map<std::uint64_t, std::string>> shared_;

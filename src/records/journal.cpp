@@ -1,6 +1,7 @@
 #include "records/journal.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <condition_variable>
 #include <mutex>
 #include <thread>
@@ -14,17 +15,20 @@ namespace {
 constexpr auto storing_interval = std::chrono::milliseconds(200);
 constexpr auto purging_interval = std::chrono::minutes(10);
 constexpr std::size_t most_gathered_bytes = std::size_t{64} << 20U;
+/// Small enough to stay in the processor's cache, and for compressing it to hold up no answer on that core.
+constexpr std::size_t section_size = std::size_t{256} << 10U;
 
-class Journal final : public calls::Recorder {
+class ArchivingJournal final : public Journal {
 public:
-    Journal(std::unique_ptr<Archive> archive, Duration retention, const Scheduler& clock, Alarms& alarms)
+    ArchivingJournal(std::unique_ptr<Archive> archive, Duration retention, const Scheduler& clock,
+                     Alarms& alarms)
         : archive_(std::move(archive)),
           retention_(retention),
           clock_(clock),
           alarms_(alarms),
           thread_([this] { store_until_stopped(); }) {}
 
-    ~Journal() override {
+    ~ArchivingJournal() override {
         {
             const std::scoped_lock lock(mutex_);
             stopping_ = true;
@@ -34,65 +38,106 @@ public:
     }
 
     void record(calls::Record record) override {
-        const std::scoped_lock lock(mutex_);
-        Block& block = gathering_.block;
-        if (block.bytes.size() > most_gathered_bytes) {
+        std::optional<CallSummary> summary = summary_of(record);
+        std::unique_lock lock(mutex_);
+        const std::size_t size_before = gathering_.section.entries.size();
+        if (size_before > most_gathered_bytes) {
             ++dropped_;
             return;
         }
-        writer_.append(record, block.bytes);
-        block.first = std::min(block.first, record.time);
-        block.last = std::max(block.last, record.time);
-        if (std::optional<CallSummary> summary = summary_of(record)) {
+        writer_.append(record, gathering_.section);
+        gathering_.first = std::min(gathering_.first, record.time);
+        gathering_.last = std::max(gathering_.last, record.time);
+        if (summary) {
             gathering_.calls.push_back(std::move(*summary));
+        }
+        if (size_before < section_size && is_section_full()) {
+            lock.unlock();
+            wake_.notify_one();
         }
     }
 
+    std::size_t backlog() const override {
+        const std::scoped_lock lock(mutex_);
+        return gathering_.section.entries.size() + sealed_size_;
+    }
+
+    std::uint64_t dropped() const override { return dropped_; }
+
 private:
-    struct Batch {
-        Block block;
+    struct Gathering {
+        Section section;
+        Time first = Time::max();
+        Time last = Time::min();
         std::vector<CallSummary> calls;
     };
 
+    bool is_section_full() const { return gathering_.section.entries.size() >= section_size; }
+
     void store_until_stopped() {
-        Batch batch;
-        for (bool stopping = false, is_drained = false; !stopping || !is_drained;) {
-            std::size_t dropped = 0;
-            {
-                std::unique_lock lock(mutex_);
-                stopping = wake_.wait_for(lock, storing_interval, [&] { return stopping_; });
-                // A batch that failed goes first: later entries may refer to texts in it.
-                is_drained = batch.block.bytes.empty();
-                if (is_drained) {
-                    std::swap(batch, gathering_);
-                }
-                dropped = std::exchange(dropped_, 0);
+        using Clock = std::chrono::steady_clock;
+        Gathering taken;
+        for (Clock::time_point due = Clock::now() + storing_interval;;) {
+            std::unique_lock lock(mutex_);
+            const bool has_room = sealed_size_ <= most_gathered_bytes;
+            wake_.wait_until(lock, due, [&] { return stopping_ || (has_room && is_section_full()); });
+            const bool stopping = stopping_;
+            if (has_room || stopping) {
+                std::swap(taken, gathering_);
             }
-            if (!store(batch, dropped) && stopping) {
+            lock.unlock();
+            add_to_block(taken);
+            if (stopping || Clock::now() >= due) {
+                store();
+                due = Clock::now() + storing_interval;
+            }
+            if (stopping) {
                 return;
             }
         }
     }
 
-    bool store(Batch& batch, std::size_t dropped) {
+    /// Empties `taken`, but leaves it its memory for the next turn.
+    void add_to_block(Gathering& taken) {
+        if (taken.section.entries.empty()) {
+            return;
+        }
+        seal(taken.section, block_.bytes);
+        block_.first = std::min(block_.first, std::exchange(taken.first, Time::max()));
+        block_.last = std::max(block_.last, std::exchange(taken.last, Time::min()));
+        std::ranges::move(taken.calls, std::back_inserter(calls_));
+        sealed_size_ = block_.bytes.size() + calls_.size() * sizeof(CallSummary);
+        taken.calls.clear();
+        for (std::string* bytes : {&taken.section.call_ids, &taken.section.entries}) {
+            bytes->clear();
+            if (bytes->capacity() > 16 * section_size) {
+                bytes->shrink_to_fit();
+            }
+        }
+    }
+
+    /// A block that fails is kept and added to: later entries may refer to texts in it.
+    void store() {
         try {
-            if (!batch.block.bytes.empty()) {
-                archive_->append(batch.block, batch.calls);
-                batch = {};
+            if (!block_.bytes.empty()) {
+                archive_->append(block_, calls_);
+                block_ = {};
+                calls_ = std::vector<CallSummary>();
+                sealed_size_ = 0;
             }
             if (clock_.uptime() >= next_purge_ && !archive_->purge(clock_.now() - retention_)) {
                 next_purge_ = clock_.uptime() + purging_interval;
             }
         } catch (const std::exception& error) {
             raise(error.what());
-            return false;
+            return;
         }
-        if (dropped > 0) {
-            raise(std::to_string(dropped) + " records came faster than they could be stored");
+        const std::uint64_t ever = dropped_;
+        if (const std::uint64_t lately = ever - std::exchange(drops_told_, ever); lately > 0) {
+            raise(std::to_string(lately) + " records came faster than they could be stored");
         } else {
             alarms_.clear("store.records");
         }
-        return true;
     }
 
     void raise(std::string cause) {
@@ -106,22 +151,28 @@ private:
     Duration retention_;
     const Scheduler& clock_;
     Alarms& alarms_;
-    Duration next_purge_{};
 
-    std::mutex mutex_;
+    // These are the thread's own.
+    Duration next_purge_{};
+    Block block_;
+    std::vector<CallSummary> calls_;
+    std::uint64_t drops_told_ = 0;
+
+    std::atomic<std::size_t> sealed_size_ = 0;
+    std::atomic<std::uint64_t> dropped_ = 0;
+    mutable std::mutex mutex_;
     std::condition_variable wake_;
     EntryWriter writer_;
-    Batch gathering_;
-    std::size_t dropped_ = 0;
+    Gathering gathering_;
     bool stopping_ = false;
     std::thread thread_;
 };
 
 }  // namespace
 
-std::shared_ptr<calls::Recorder> start_journal(std::unique_ptr<Archive> archive, Duration retention,
-                                               const Scheduler& clock, Alarms& alarms) {
-    return std::make_shared<Journal>(std::move(archive), retention, clock, alarms);
+std::shared_ptr<Journal> start_journal(std::unique_ptr<Archive> archive, Duration retention,
+                                       const Scheduler& clock, Alarms& alarms) {
+    return std::make_shared<ArchivingJournal>(std::move(archive), retention, clock, alarms);
 }
 
 }  // namespace haligate::records

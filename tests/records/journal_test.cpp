@@ -64,6 +64,26 @@ TEST_F(JournalTest, AHistoryHoldsEachMessageThoughRepeatsAreStoredOnce) {
     EXPECT_EQ(archive->calls({}).size(), 2U);
 }
 
+TEST_F(JournalTest, ASurgeOfManySectionsIsKeptWholeAndInOrder) {
+    constexpr std::size_t count = 3000;
+    const auto answer = [](std::size_t number) { return std::to_string(number) + std::string(1000, 'x'); };
+    calls::CallPtr call;
+    with_journal([&] {
+        call = open({.msisdn = "2025550123"});
+        for (std::size_t i = 1; i <= count; ++i) {
+            calls.record({.kind = Kind::query, .call = call, .sent = answer(i)});
+        }
+    });
+    std::size_t found = 0;
+    EntryReader reader([](std::string_view) { return true; }, true);
+    archive->read_blocks(Time::min(), Time::max(), call->id, [&](std::string_view block) {
+        for (const Entry& entry : reader.read(block)) {
+            ASSERT_EQ(entry.sent, entry.kind == Kind::query ? answer(++found) : "");
+        }
+    });
+    EXPECT_EQ(found, count);
+}
+
 TEST_F(JournalTest, APeriodYieldsTheCallsThatStartedInIt) {
     with_journal([&] {
         for (const char* number : {"2025550101", "2025550102", "2025550103"}) {
