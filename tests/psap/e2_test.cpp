@@ -160,6 +160,40 @@ TEST_F(E2Link, EachFailureOfTheLocationServerHasItsResult) {
     }
 }
 
+TEST_F(E2Link, ARebidWhoseFixIsOlderThanTheHeldOneIsNoUpdate) {
+    const auto taken_at = [](std::string_view json, Time time) {
+        Location location = kit::location_from(json);
+        location.time = time;
+        return location;
+    };
+    const calls::CallPtr call = live.open({.esrk = esrk}, second_fix);
+    live.clock.advance(10s);
+    live.add_location(call, first_fix);
+    live.calls.add_locator(locator);
+    for (const RequestType type : {updated, updated_or_last_known}) {
+        send(1, type);
+        locator.attempts.back()({.location = taken_at(second_fix, live.clock.now() - 5s)});
+        EXPECT_EQ(outcome(), std::pair(Result::last_known, std::optional(first_latitude)));
+    }
+    live.clock.advance(10s);
+    send(1, updated);
+    locator.attempts.back()({.location = taken_at(second_fix, live.clock.now() - 5s)});
+    EXPECT_EQ(outcome(), std::pair(Result::updated, std::optional(-first_latitude)));
+}
+
+TEST_F(E2Link, AKeptAnswerBearsTheIdsOfEachNewQueryAndItsLossesAreRecordedAgain) {
+    live.open({.esrk = esrk}, R"({"civic": {"HNO": "12", "PC": "60000"}})");
+    kit::KeptRecords records;
+    live.calls.use(records);
+    const Request request{"LAB", initial, esrk};
+    send(1, request);
+    const Body first = answer();
+    link->on_data(encode({0xFEDCBA98, 200, request}, settings->wire));
+    EXPECT_EQ(connection.sent, encode({0xFEDCBA98, 200, first}, settings->wire));
+    EXPECT_EQ(records.all.at(1).sent, connection.sent);
+    EXPECT_TRUE(kit::mentions(records.all.at(1).losses, "PC"));
+}
+
 TEST_F(E2Link, AnAddressWithoutAPositionBorrowsTheCells) {
     const calls::CallPtr call =
         live.open({.esrk = esrk}, R"({"method": "Cell", "geodetic": {"lat": 45, "lon": 0, "radius": 900}})");

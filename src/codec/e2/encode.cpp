@@ -1,5 +1,7 @@
+#include <algorithm>
 #include <ranges>
 
+#include "codec/e2/readdress.hpp"
 #include "codec/e2/tcap.hpp"
 #include "codec/e2/values.hpp"
 #include "haligate/base/text.hpp"
@@ -138,6 +140,19 @@ std::string encode(const Message& message, const Wire& wire) {
     const std::string package = std::visit(PackageWriter{message, wire}, message.body);
     const std::size_t length = package.size() + (wire.prefix_counts_itself ? wire.length_prefix : 0);
     return to_octets(static_cast<std::uint32_t>(length), wire.length_prefix) + package;
+}
+
+void readdress(std::string& answer, const Message& query, const Wire& wire) {
+    const auto overwrite = [&](const ber::Element& id, std::uint32_t number) {
+        std::ranges::copy(to_octets(number, id.content.size()),
+                          answer.begin() + (id.content.data() - answer.data()));
+    };
+    std::string_view rest = std::string_view(answer).substr(wire.length_prefix);
+    rest = ber::take(rest).content;
+    overwrite(ber::take(rest), query.transaction_id.value());
+    rest = ber::take(rest).content;  // the sequence of components
+    rest = ber::take(rest).content;  // its one component
+    overwrite(ber::take(rest), query.invoke_id.value());
 }
 
 }  // namespace haligate::e2

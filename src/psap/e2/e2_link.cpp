@@ -58,6 +58,8 @@ private:
         const Client* client;
         std::string package;
         Time asked;
+        /// The latest fix at that time.
+        calls::FixPtr held;
     };
 
     /// After a reload, the peer is judged afresh.
@@ -130,7 +132,7 @@ private:
         } else if (request.type == e2::RequestType::test) {
             reply(query, e2::Response{.result = e2::Result::test});
         } else if (const calls::CallPtr call = find_call(request, **client)) {
-            bid(call, request.type, {query, *client, std::string(package), calls_.now()});
+            bid(call, request.type, {query, *client, std::string(package), calls_.now(), call->latest});
         } else {
             deny_key({query, *client, std::string(package), calls_.now()});
         }
@@ -178,45 +180,43 @@ private:
         if (!open) {
             return;  // the ALI aborted it
         }
-        const auto& [query, client, package, asked] = open.mapped();
+        Transaction& transaction = open.mapped();
         if (found.call->is_forwarded && found.failure == calls::Failure::unknown_subscriber) {
-            deny_key(open.mapped());
+            deny_key(std::move(transaction));
             close_if_done();
             return;
         }
         try {
-            Losses losses;
-            e2::Response response =
-                e2_answer(std::get<e2::Request>(query.body).type, found, client->dialect, losses);
-            log_cuts(losses, *found.call);
-            calls::Record record{.call = found.call,
-                                 .fix = response.information ? found.fix : nullptr,
-                                 .outcome = std::string(name_of(response.result)),
-                                 .losses = std::move(losses)};
-            conclude(open.mapped(), std::move(response), std::move(record));
+            E2Answer made = e2_answer(transaction.query, transaction.held, found, *transaction.client);
+            log_cuts(made.losses, *found.call);
+            conclude(transaction, {.call = found.call,
+                                   .fix = std::move(made.fix),
+                                   .outcome = std::string(name_of(made.result)),
+                                   .sent = std::move(made.bytes),
+                                   .losses = std::move(made.losses)});
         } catch (const std::exception& error) {
             log::error("an E2 answer could not be made", {{"call", found.call->id}, {"cause", error.what()}});
-            reply(query, e2::Error::system_failure);
+            reply(transaction.query, e2::Error::system_failure);
         }
         close_if_done();
     }
 
-    void deny_key(const Transaction& transaction) {
+    void deny_key(Transaction transaction) {
         constexpr e2::Error error = e2::Error::unrecognized_key;
-        conclude(transaction, error, {.outcome = std::string(name_of(error))});
+        const e2::Message& query = transaction.query;
+        conclude(transaction, {.outcome = std::string(name_of(error)),
+                               .sent = e2::encode({query.transaction_id, query.invoke_id, error},
+                                                  transaction.client->dialect.wire)});
     }
 
-    /// Sends the answer, and completes its record.
-    void conclude(const Transaction& transaction, e2::Body body, calls::Record record) {
-        const auto& [query, client, package, asked] = transaction;
-        record.sent =
-            e2::encode({query.transaction_id, query.invoke_id, std::move(body)}, client->dialect.wire);
+    /// Sends the record's answer, and completes the record.
+    void conclude(Transaction& transaction, calls::Record record) {
         connection_.send(record.sent);
         record.kind = calls::Record::Kind::query;
-        record.time = asked;
-        record.took = calls_.now() - asked;
-        record.party = {"e2", client->rule.id, connection_.peer().endpoint.host};
-        record.received = package;
+        record.time = transaction.asked;
+        record.took = calls_.now() - transaction.asked;
+        record.party = {"e2", transaction.client->rule.id, connection_.peer().endpoint.host};
+        record.received = std::move(transaction.package);
         calls_.record(std::move(record));
     }
 

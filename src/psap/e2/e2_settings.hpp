@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "calls/memo.hpp"
 #include "haligate/codec/e2_location.hpp"
 #include "net/access.hpp"
 #include "support/contact.hpp"
@@ -17,6 +18,7 @@ struct E2Settings {
         bool forwards_unknown = false;
         /// Null if nobody watches its links.
         Contact* contact = nullptr;
+        calls::Memo::Key memo_key = calls::Memo::new_key();
     };
 
     /// For reading, and for refusing a request that no client's rule admits.

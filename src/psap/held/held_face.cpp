@@ -78,6 +78,19 @@ std::vector<pidf::Kind> kinds_to_give(const held::Request& request, const Locati
     return kinds.empty() ? pidf::Options().kinds : kinds;
 }
 
+/// All about a request that shapes the document, as bits. It names no type twice, so they take six at most.
+calls::Memo::Key variant_of(const held::Request& request, bool is_bare_pidf, bool gives_uri) {
+    calls::Memo::Key bits = 0;
+    for (const Type type : request.types) {
+        bits = bits << 2U | (static_cast<unsigned>(type) + 1);
+    }
+    for (const bool flag :
+         {request.exact, request.purpose == held::Purpose::routing, is_bare_pidf, gives_uri}) {
+        bits = bits << 1U | (flag ? 1U : 0U);
+    }
+    return bits;
+}
+
 /// What routed the call; null if nothing did. Only here does an Associated Location become a location that
 /// can be sent (ATIS-0700042 6.1).
 calls::FixPtr routing_fix(const calls::Call& call) {
@@ -241,27 +254,38 @@ void HeldFace::answer(Query& query, const calls::Answer& found) const {
         refuse(query, error_for(found.failure));
         return;
     }
+    const bool gives_uri = !query.is_dereference && (request.types.empty() || asks_for(request, Type::uri));
+    std::shared_ptr<const calls::Rendered> rendered;
+    try {
+        rendered =
+            calls::render_once(found, memo_key_ | variant_of(request, query.wants_bare_pidf, gives_uri),
+                               [&] { return render(query, found, gives_uri); });
+    } catch (const held::Error& error) {
+        refuse(query, error);
+        return;
+    }
+    query.record.fix = found.fix;
+    query.record.losses = rendered->losses;
+    finish(query, found.fix ? "location" : "location URI",
+           document(query.wants_bare_pidf ? pidf::media_type : held::media_type, rendered->bytes));
+}
+
+calls::Rendered HeldFace::render(const Query& query, const calls::Answer& found, bool gives_uri) const {
+    calls::Rendered rendered;
     xml::Writer presence(query.wants_bare_pidf ? xml::declaration : "");
     if (found.fix) {
         const Location& location = found.fix->location;
-        try {
-            pidf::write(presence, location,
-                        {.entity = calls::presence_entity(*found.call),
-                         .kinds = kinds_to_give(request, location),
-                         .circle_only = request.purpose == held::Purpose::routing},
-                        methods_, query.record.losses);
-        } catch (const held::Error& error) {
-            refuse(query, error);
-            return;
-        }
-        query.record.fix = found.fix;
+        pidf::write(presence, location,
+                    {.entity = calls::presence_entity(*found.call),
+                     .kinds = kinds_to_give(query.request, location),
+                     .circle_only = query.request.purpose == held::Purpose::routing},
+                    methods_, rendered.losses);
     }
-    const bool gives_uri = !query.is_dereference && (request.types.empty() || asks_for(request, Type::uri));
     const std::vector<std::string> uris = gives_uri ? uris_.all(*found.call) : std::vector<std::string>();
-    finish(query, found.fix ? "location" : "location URI",
-           query.wants_bare_pidf ? document(pidf::media_type, presence.finish())
-                                 : document(held::media_type, held::write_response(presence.finish(), uris,
-                                                                                   found.call->expires)));
+    rendered.bytes = query.wants_bare_pidf
+                         ? presence.finish()
+                         : held::write_response(presence.finish(), uris, found.call->expires);
+    return rendered;
 }
 
 void HeldFace::refuse(Query& query, const held::Error& error) const {

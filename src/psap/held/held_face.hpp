@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "calls/calls.hpp"
 #include "calls/location_uris.hpp"
+#include "calls/rendered.hpp"
 #include "haligate/codec/held.hpp"
 #include "net/access.hpp"
 
@@ -49,6 +49,8 @@ private:
     void ask_by_identity(const net::HttpRequest& http, Query& query, bool may_forward) const;
     void bid(const calls::CallPtr& call, Query query) const;
     void answer(Query& query, const calls::Answer& found) const;
+    /// Throws held::Error if an exact request cannot be met.
+    calls::Rendered render(const Query& query, const calls::Answer& found, bool gives_uri) const;
     void refuse(Query& query, const held::Error& error) const;
     void finish(Query& query, std::string outcome, net::HttpResponse response) const;
 
@@ -56,6 +58,7 @@ private:
     calls::Calls& calls_;
     const calls::LocationUris& uris_;
     const mapping::Methods& methods_;
+    calls::Memo::Key memo_key_ = calls::Memo::new_key();
 };
 
 }  // namespace haligate::psap

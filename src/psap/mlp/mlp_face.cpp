@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "calls/rendered.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "psap/mlp/answers.hpp"
@@ -49,6 +50,32 @@ mlp::PushAddress push_address_of(const mlp::Request& request, const PushSettings
     return address;
 }
 
+/// An eme_lia repeats how its request named the caller, so it will do again only for the same target.
+struct KeptAnswer : calls::Rendered {
+    mlp::Target target;
+};
+
+/// A trans_id never comes again, and a client must not fill memory with what it calls an msid.
+bool is_worth_keeping(const mlp::Response& response) {
+    constexpr std::size_t longest_msid = 128;
+    if (response.service != mlp::Service::eme_lia || response.positions.size() != 1) {
+        return false;
+    }
+    const mlp::Position& position = response.positions[0];
+    return !position.error && position.target.trans_id.empty() &&
+           position.target.msids.at(0).value.size() <= longest_msid;
+}
+
+/// What else a request can change about a position, as bits.
+calls::Memo::Key variant_of(const mlp::Position& position, mlp::Version version) {
+    auto bits = static_cast<calls::Memo::Key>(version);
+    for (const bool flag :
+         {position.qos_not_met, position.location.geodetic.has_value(), position.location.civic.empty()}) {
+        bits = bits << 1U | (flag ? 1U : 0U);
+    }
+    return bits;
+}
+
 }  // namespace
 
 /// Each target has its own slot in the vectors, so that threads can settle them without a lock.
@@ -80,7 +107,7 @@ void MlpFace::Query::keep(const calls::Calls& history, std::string sent, const s
         record.call = found[i].call;
         record.fix = position.error ? nullptr : found[i].fix;
         record.outcome = join({position.error ? position.error->describe() : "location", delivery}, "; ");
-        history.record(record);
+        history.record(i + 1 == response.positions.size() ? std::move(record) : calls::Record(record));
     }
 }
 
@@ -238,9 +265,8 @@ void MlpFace::settle(const QueryPtr& query, std::size_t index, mlp::Position pos
     position.target = query->request.targets[index];
     if (const calls::CallPtr& call = query->found[index].call) {
         // The call's own keys, so that a client that sent a stale one is not told that it holds.
-        const mlp::Target own = mlp::target_of(call->identities);
-        position.target.esrd = own.esrd;
-        position.target.esrk = own.esrk;
+        position.target.esrd = national_number(call->identities.esrd);
+        position.target.esrk = national_number(call->identities.esrk);
     }
     apply_demands(position, query->request, context_.calls.now());
     query->response.positions[index] = std::move(position);
@@ -249,9 +275,31 @@ void MlpFace::settle(const QueryPtr& query, std::size_t index, mlp::Position pos
     }
 }
 
+std::string MlpFace::render(Query& query) const {
+    const mlp::Response& response = query.response;
+    const auto write = [&](Losses& losses) {
+        return mlp::write_response(response, query.dialect, context_.settings->tables(), context_.calls.now(),
+                                   losses);
+    };
+    if (!is_worth_keeping(response) || !query.found[0].fix) {
+        return write(query.record.losses);
+    }
+    const mlp::Position& position = response.positions[0];
+    const auto kept = calls::render_once(
+        query.found[0], query.client->memo_key | variant_of(position, query.dialect.version), [&] {
+            KeptAnswer answer{{}, position.target};
+            answer.bytes = write(answer.losses);
+            return answer;
+        });
+    if (kept->target != position.target) {
+        return write(query.record.losses);
+    }
+    query.record.losses = kept->losses;
+    return kept->bytes;
+}
+
 void MlpFace::finish(const QueryPtr& query) {
-    std::string body = mlp::write_response(query->response, query->dialect, context_.settings->tables(),
-                                           context_.calls.now(), query->record.losses);
+    std::string body = render(*query);
     if (query->push_url.empty()) {
         query->reply(body);
         query->keep(context_.calls, std::move(body));

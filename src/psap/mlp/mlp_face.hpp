@@ -32,6 +32,8 @@ private:
     void settle(const QueryPtr& query, std::size_t index, mlp::Position position);
 
     calls::CallPtr find_call(const MlpClient& client, const Identities& keys) const;
+    /// Also notes in the record what was lost.
+    std::string render(Query& query) const;
     void finish(const QueryPtr& query);
 
     MlpContext context_;

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "calls/memo.hpp"
 #include "haligate/codec/mlp.hpp"
 #include "net/access.hpp"
 #include "net/http/fetch.hpp"
@@ -36,6 +37,7 @@ struct MlpClient {
     /// It may ask about a caller who has no call here (docs/l0.md).
     bool forwards_unknown = false;
     PushSettings push;
+    calls::Memo::Key memo_key = calls::Memo::new_key();
 };
 
 struct MlpSettings {
