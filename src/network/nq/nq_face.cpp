@@ -55,15 +55,15 @@ void NqFace::handle(const net::HttpRequest& request, const net::Respond& respond
     std::string corr_id = note_corr_id(request, client->rule);
     const std::string identifier = net::percent_decode(path.substr(path.empty() ? 0 : 1));
     if (identifier.empty()) {
-        reply(respond, error("requestError", "Name a reference point after /GetAddress/."));
+        respond(response_with(error("requestError", "Name a reference point after /GetAddress/.")));
     } else if (const auto mac = parse_mac(identifier)) {
         const auto ue_mac = net::find_parameter(request.query(), "UEMACAddress");
         enqueue({{*mac, ue_mac ? parse_mac(*ue_mac) : std::nullopt, std::move(corr_id)},
                  request.header("via").find(Upstream::na_mark) != std::string_view::npos,
                  respond});
     } else {
-        reply(respond,
-              error("badIdentifier", quote(identifier) + " is not six pairs of hexadecimal digits."));
+        respond(response_with(
+            error("badIdentifier", quote(identifier) + " is not six pairs of hexadecimal digits.")));
     }
 }
 
@@ -83,13 +83,14 @@ void NqFace::enqueue(Waiting waiting) {
     std::unique_lock lock(mutex_);
     if (waiting_.size() >= most_waiting) {
         lock.unlock();
-        reply(waiting.respond, error("generalLisError", "The NEAD is overloaded."));
+        waiting.respond(response_with(error("generalLisError", "The NEAD is overloaded.")));
         return;
     }
     waiting_.push_back(std::move(waiting));
     if (!std::exchange(is_draining_, true)) {
         lock.unlock();
-        std::ignore = worker_.submit([this] { drain(); });  // the one task always fits
+        // Later, so that the queries which came in one read are looked up together. The one task always fits.
+        clock_.post([this] { std::ignore = worker_.submit([this] { drain(); }); });
     }
 }
 
@@ -129,42 +130,51 @@ void NqFace::answer_batch(std::span<Waiting> batch) {
                        fmt::format("The reference points cannot be read: {}", fault.what()),
                        "Nq queries get generalLisError.", "Check the data folder's disk, or the database."});
     }
+    std::vector<std::pair<net::Respond, net::HttpResponse>> responses;
+    responses.reserve(batch.size());
     for (Waiting& waiting : batch) {
         const auto point =
             std::ranges::find(points, waiting.query.reference_point, &nead::ReferencePoint::mac);
-        if (point == points.end()) {
-            reply(waiting.respond, otherwise);
-        } else {
-            answer(waiting, *point);
+        if (const std::optional<nq::Answer> given =
+                point == points.end() ? otherwise : answer(waiting, *point)) {
+            responses.emplace_back(std::move(waiting.respond), response_with(*given));
         }
     }
+    // As one task, or the loop would wake and write for each.
+    clock_.post([responses = std::move(responses)]() mutable {
+        for (auto& [respond, response] : responses) {
+            respond(std::move(response));
+        }
+    });
 }
 
-void NqFace::answer(Waiting& waiting, const nead::ReferencePoint& point) {
+std::optional<nq::Answer> NqFace::answer(Waiting& waiting, nead::ReferencePoint point) {
     nq::Query& query = waiting.query;
     if (point.els_uri.empty()) {
-        reply(waiting.respond, {nq::Candidate{point.civic, point.geocode, point.radio}});
         if (point.geocode && !query.corr_id.empty()) {
             sources_.suspicion.observe(query.corr_id, {point.mac, *point.geocode});
         }
-    } else if (waiting.was_proxied) {
-        reply(waiting.respond, error("generalLisError", "This query has been through a NEAD already."));
-    } else {
-        if (query.corr_id.empty()) {
-            query.corr_id = nead::new_corr_id();
-        }
-        sources_.upstream.ask_els(
-            point, query,
-            [this, respond = std::move(waiting.respond)](const nq::Answer& given) { reply(respond, given); });
+        return nq::Answer{nq::Candidate{std::move(point.civic), point.geocode, point.radio}};
     }
+    if (waiting.was_proxied) {
+        return error("generalLisError", "This query has been through a NEAD already.");
+    }
+    if (query.corr_id.empty()) {
+        query.corr_id = nead::new_corr_id();
+    }
+    sources_.upstream.ask_els(point, query,
+                              [this, respond = std::move(waiting.respond)](const nq::Answer& given) {
+                                  respond(response_with(given));
+                              });
+    return std::nullopt;
 }
 
 /// HELD's errors travel in a 200 too.
-void NqFace::reply(const net::Respond& respond, const nq::Answer& answer) const {
-    respond({200,
-             std::string(held::media_type),
-             nq::write_answer(answer, clock_.now()),
-             {{"cache-control", "no-store"}}});
+net::HttpResponse NqFace::response_with(const nq::Answer& answer) const {
+    return {200,
+            std::string(held::media_type),
+            nq::write_answer(answer, clock_.now()),
+            {{"cache-control", "no-store"}}};
 }
 
 }  // namespace haligate::network

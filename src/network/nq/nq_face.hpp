@@ -45,8 +45,9 @@ private:
     /// On the worker: looks up all that is waiting, in batches.
     void drain();
     void answer_batch(std::span<Waiting> batch);
-    void answer(Waiting& waiting, const nead::ReferencePoint& point);
-    void reply(const net::Respond& respond, const nq::Answer& answer) const;
+    /// Nothing if an ELS has been asked, and will respond.
+    std::optional<nq::Answer> answer(Waiting& waiting, nead::ReferencePoint point);
+    net::HttpResponse response_with(const nq::Answer& answer) const;
 
     const Live<std::vector<Client>>& clients_;
     const Sources sources_;
