@@ -1,6 +1,7 @@
 #include "kit/postgres.hpp"
 
 #include <filesystem>
+#include <fstream>
 #include <stdexcept>
 
 #include <fcntl.h>
@@ -111,10 +112,12 @@ std::string Postgres::url_of(const std::vector<const Postgres*>& hosts, const st
 }
 
 void Postgres::start() {
+    // Not on the command line, so that a benchmark can turn it on with ALTER SYSTEM.
+    std::ofstream(data() + "/postgresql.conf", std::ios::app) << "fsync = off\n";
     process_ = std::make_unique<Process>(
         as_owner("postgres", {"-D", data(), "-p", std::to_string(port_), "--listen_addresses=127.0.0.1",
-                              "--unix_socket_directories=", "--fsync=off", "--max_wal_size=256MB",
-                              "--wal_keep_size=64MB", "--dynamic_shared_memory_type=mmap"}));
+                              "--unix_socket_directories=", "--max_wal_size=256MB", "--wal_keep_size=64MB",
+                              "--dynamic_shared_memory_type=mmap"}));
     process_->await_output("database system is ready to accept");
 }
 
