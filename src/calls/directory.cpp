@@ -1,6 +1,7 @@
 #include "calls/directory.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 namespace haligate::calls {
 namespace {
@@ -64,31 +65,26 @@ std::vector<std::string> Directory::keys_of(const Call& call) const {
     return keys;
 }
 
-void Directory::unlist(const CallPtr& slot) {
-    for (const std::string& key : keys_of(*slot)) {
-        const auto [first, last] = index_.equal_range(key);
-        index_.erase(std::find_if(first, last, [&](const auto& entry) { return entry.second == &slot; }));
+void Directory::unlist(const Call& call) {
+    for (const std::string& key : keys_of(call)) {
+        index_.remove(key, call);
     }
 }
 
 void Directory::put(const CallPtr& call) {
     CallPtr& slot = calls_[call->id];
-    const bool same_keys =
-        slot && slot->identities == call->identities && slot->superseded == call->superseded;
-    if (slot && !same_keys) {
-        unlist(slot);
+    if (slot && (slot->identities != call->identities || slot->superseded != call->superseded)) {
+        unlist(*slot);
     }
     slot = call;
-    if (!same_keys) {
-        for (std::string& key : keys_of(*call)) {
-            index_.emplace(std::move(key), &slot);
-        }
+    for (const std::string& key : keys_of(*call)) {
+        index_.put(key, call);
     }
 }
 
 void Directory::remove(const std::string& id) {
     if (const auto found = calls_.find(id); found != calls_.end()) {
-        unlist(found->second);
+        unlist(*found->second);
         calls_.erase(found);
     }
 }
@@ -98,30 +94,30 @@ CallPtr Directory::by_id(const std::string& id) const {
     return found == calls_.end() ? nullptr : found->second;
 }
 
+CallPtr Directory::latest_under(const std::string& key) const {
+    const std::span<const CallPtr> calls = index_.under(key);
+    return calls.empty() ? nullptr : calls.back();
+}
+
 CallPtr Directory::by_token(const std::string& token) const {
-    const auto found = index_.find(token_key + token);
-    return found == index_.end() ? nullptr : *found->second;
+    return latest_under(token_key + token);
 }
 
 CallPtr Directory::by_esrk(const std::string& esrk) const {
-    const auto found = index_.find(esrk_key + international_number(esrk, country_code_));
-    return found == index_.end() ? nullptr : *found->second;
+    return latest_under(esrk_key + international_number(esrk, country_code_));
 }
 
 std::vector<CallPtr> Directory::under(const std::string& key) const {
-    std::vector<CallPtr> found;
-    for (auto [entry, last] = index_.equal_range(key); entry != last; ++entry) {
-        found.push_back(*entry->second);
-    }
-    return found;
+    const std::span<const CallPtr> calls = index_.under(key);
+    return {calls.rbegin(), calls.rend()};
 }
 
 std::vector<CallPtr> Directory::sharing_identity(const Identities& keys) const {
     std::vector<CallPtr> found;
     for (const std::string& key : caller_keys(keys)) {
-        for (CallPtr& call : under(key)) {
+        for (const CallPtr& call : std::views::reverse(index_.under(key))) {
             if (std::ranges::find(found, call) == found.end()) {
-                found.push_back(std::move(call));
+                found.push_back(call);
             }
         }
     }

@@ -4,7 +4,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "calls/call.hpp"
+#include "calls/key_index.hpp"
 
 namespace haligate::calls {
 
@@ -36,12 +36,12 @@ private:
     std::vector<std::string> keys_of(const Call& call) const;
     std::vector<CallPtr> under(const std::string& key) const;
     std::vector<CallPtr> by_number(const Identities& keys) const;
-    void unlist(const CallPtr& slot);
+    CallPtr latest_under(const std::string& key) const;
+    void unlist(const Call& call);
 
     std::string country_code_;
     std::unordered_map<std::string, CallPtr> calls_;
-    /// Points into calls_, whose values never move.
-    std::unordered_multimap<std::string, const CallPtr*> index_;
+    KeyIndex index_;
 };
 
 }  // namespace haligate::calls

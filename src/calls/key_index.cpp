@@ -1,0 +1,91 @@
+#include "calls/key_index.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+#include <vector>
+
+#include <boost/unordered/unordered_flat_map.hpp>
+
+namespace haligate::calls {
+namespace {
+
+/// Nearly every key has one call, which then needs no memory of its own.
+class Holders {
+public:
+    std::span<CallPtr> all() { return several_ ? std::span(*several_) : std::span(&only_, only_ ? 1 : 0); }
+
+    void put(const CallPtr& call) {
+        if (const auto same = std::ranges::find(all(), call->id, &Call::id); same != all().end()) {
+            *same = call;
+        } else if (all().empty()) {
+            only_ = call;
+        } else {
+            if (!several_) {
+                several_ = std::make_unique<std::vector<CallPtr>>(1, std::exchange(only_, nullptr));
+            }
+            several_->push_back(call);
+        }
+    }
+
+    /// False if none is left.
+    bool remove(const Call& call) {
+        if (!several_) {
+            return only_->id != call.id;
+        }
+        std::erase_if(*several_, [&](const CallPtr& other) { return other->id == call.id; });
+        return !several_->empty();
+    }
+
+private:
+    CallPtr only_;
+    std::unique_ptr<std::vector<CallPtr>> several_;
+};
+
+/// Asks for all of an object at once, rather than waiting for each part of it in turn.
+template <typename Object>
+void prefetch(const Object* object) {
+    constexpr std::size_t cache_line = 64;
+    for (std::size_t offset = 0; object != nullptr && offset < sizeof(Object); offset += cache_line) {
+        __builtin_prefetch(reinterpret_cast<const char*>(object) + offset);
+    }
+}
+
+}  // namespace
+
+struct KeyIndex::Shards {
+    using Shard = boost::unordered_flat_map<std::string, Holders, std::hash<std::string>>;
+
+    Shard& of(const std::string& key) { return all.at(std::hash<std::string>()(key) % all.size()); }
+
+    std::array<Shard, 256> all;
+};
+
+KeyIndex::KeyIndex() : shards_(std::make_unique<Shards>()) {}
+
+KeyIndex::~KeyIndex() = default;
+
+void KeyIndex::put(const std::string& key, const CallPtr& call) {
+    shards_->of(key)[key].put(call);
+}
+
+void KeyIndex::remove(const std::string& key, const Call& call) {
+    Shards::Shard& shard = shards_->of(key);
+    if (const auto found = shard.find(key); found != shard.end() && !found->second.remove(call)) {
+        shard.erase(found);
+    }
+}
+
+std::span<const CallPtr> KeyIndex::under(const std::string& key) const {
+    Shards::Shard& shard = shards_->of(key);
+    const auto found = shard.find(key);
+    if (found == shard.end()) {
+        return {};
+    }
+    const std::span<CallPtr> calls = found->second.all();
+    prefetch(calls.back().get());
+    prefetch(calls.back()->latest.get());
+    return calls;
+}
+
+}  // namespace haligate::calls
