@@ -118,6 +118,9 @@ std::optional<std::int64_t> parse_integer(std::string_view text) {
 }
 
 std::string format_number(double value, int decimals) {
+    if (std::abs(value) < 1e15 && value == std::trunc(value)) {
+        return std::to_string(static_cast<std::int64_t>(value));
+    }
     std::array<char, 512> digits;  // the largest double has 309 before its point
     std::string_view text(
         digits.data(),

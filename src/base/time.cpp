@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/compile.h>
 
 #include "haligate/base/text.hpp"
 
@@ -90,8 +90,9 @@ std::optional<Time> parse_time(std::string_view text) {
 
 std::string format_time(Time time) {
     const CalendarTime c = to_calendar(time);
-    return fmt::format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}{}Z", c.year, c.month, c.day, c.hour, c.minute,
-                       c.second, c.millisecond == 0 ? "" : fmt::format(".{:03}", c.millisecond));
+    return fmt::format(FMT_COMPILE("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}{}Z"), c.year, c.month, c.day, c.hour,
+                       c.minute, c.second,
+                       c.millisecond == 0 ? "" : fmt::format(FMT_COMPILE(".{:03}"), c.millisecond));
 }
 
 std::optional<Duration> parse_duration(std::string_view text) {

@@ -47,7 +47,7 @@ std::string_view name_of(CivicField field) {
 
 std::optional<CivicField> civic_field(std::string_view name) {
     for (std::size_t i = 0; i < names.size(); ++i) {
-        if (equals_ignoring_case(names[i], name)) {
+        if (names[i].size() == name.size() && equals_ignoring_case(names[i], name)) {
             return static_cast<CivicField>(i);
         }
     }
@@ -84,6 +84,12 @@ void CivicAddress::set(CivicField field, std::string_view value) {
 void CivicAddress::add(CivicField field, std::string_view value) {
     std::string clean = clean_text(value);
     if (clean.empty()) {
+        return;
+    }
+    if (elements_.empty() || elements_.back().field < field) {
+        constexpr std::size_t usual_count = 10;
+        elements_.reserve(usual_count);
+        elements_.push_back({field, std::move(clean)});
         return;
     }
     if (field != LMKP) {

@@ -117,14 +117,11 @@ std::string_view Entry::detail(std::string_view name) const {
 }
 
 bool EntryWriter::RecentKeys::add(std::uint64_t key) {
-    constexpr std::size_t bucket_count = std::size_t{1} << 18U;
-    buckets_.resize(bucket_count);
-    auto& bucket = buckets_[key % bucket_count];
-    if (std::ranges::find(bucket, key) != bucket.end()) {
+    if (std::ranges::find(keys, key) != keys.end()) {
         return false;
     }
-    std::shift_right(bucket.begin(), bucket.end(), 1);
-    bucket.front() = key;
+    std::shift_right(keys.begin(), keys.end(), 1);
+    keys.front() = key;
     return true;
 }
 
@@ -134,6 +131,9 @@ void EntryWriter::append(const Record& record, Section& section) {
     const std::hash<std::string_view> hash;
     const std::string_view call_id = record.call ? record.call->id : std::string_view("");
     const std::uint64_t call_key = hash(call_id);
+    recent_.resize(std::size_t{1} << 17U);
+    RecentKeys& recent = recent_[call_key % recent_.size()];
+    __builtin_prefetch(&recent);
     append_text(call_id, section.call_ids);
     std::string& out = section.entries;
     append_number(static_cast<std::uint64_t>(record.kind), out);
@@ -149,11 +149,11 @@ void EntryWriter::append(const Record& record, Section& section) {
             record.call && record.kind >= Record::Kind::query && message.size() >= worth_sharing;
         const std::uint64_t key = is_shared ? mix(call_key, hash(message)) : no_key;
         append_number(key, out);
-        append_text(key == no_key || messages_.add(key) ? message : "", out);
+        append_text(key == no_key || recent.add(key) ? message : "", out);
     }
     const std::uint64_t key = key_of_fix(record, call_key);
     append_number(key, out);
-    append_text(record.fix && (key == no_key || fixes_.add(key)) ? json::write(write_fix(*record.fix)) : "",
+    append_text(record.fix && (key == no_key || recent.add(key)) ? json::write(write_fix(*record.fix)) : "",
                 out);
     append_number(record.losses.all().size(), out);
     for (const Loss& loss : record.losses.all()) {
@@ -170,16 +170,17 @@ void seal(const Section& section, std::string& block) {
     constexpr int fastest_level = 1;
     thread_local const std::unique_ptr<ZSTD_CCtx, std::size_t (*)(ZSTD_CCtx*)> context(ZSTD_createCCtx(),
                                                                                        ZSTD_freeCCtx);
-    std::string frame(ZSTD_compressBound(section.entries.size()), '\0');
+    const std::size_t room = ZSTD_compressBound(section.entries.size());
+    const auto frame = std::make_unique_for_overwrite<char[]>(room);
     ZSTD_CCtx_setParameter(context.get(), ZSTD_c_compressionLevel, fastest_level);
     ZSTD_CCtx_setParameter(context.get(), ZSTD_c_checksumFlag, 1);
-    const std::size_t size = ZSTD_compress2(context.get(), frame.data(), frame.size(), section.entries.data(),
-                                            section.entries.size());
+    const std::size_t size =
+        ZSTD_compress2(context.get(), frame.get(), room, section.entries.data(), section.entries.size());
     if (ZSTD_isError(size) != 0) {
         throw std::runtime_error(std::string("records cannot be compressed: ") + ZSTD_getErrorName(size));
     }
     append_text(section.call_ids, block);
-    append_text(std::string_view(frame).substr(0, size), block);
+    append_text({frame.get(), size}, block);
 }
 
 std::vector<Entry> EntryReader::read(std::string_view block) {

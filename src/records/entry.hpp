@@ -48,20 +48,16 @@ public:
     void append(const calls::Record& record, Section& section);
 
 private:
-    /// The keys written lately. One that is forgotten is merely written again.
-    class RecentKeys {
-    public:
+    /// The keys written lately for the calls that share it, newest first. One that is forgotten is merely
+    /// written again.
+    struct alignas(64) RecentKeys {
         /// False if it was there already.
         bool add(std::uint64_t key);
 
-    private:
-        /// Each has the newest first.
-        std::vector<std::array<std::uint64_t, 4>> buckets_;
+        std::array<std::uint64_t, 8> keys{};
     };
 
-    RecentKeys messages_;
-    /// Apart, so that a flood of messages cannot make us render fixes again.
-    RecentKeys fixes_;
+    std::vector<RecentKeys> recent_;
 };
 
 /// Compresses a section onto the end of a block.

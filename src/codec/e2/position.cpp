@@ -59,16 +59,16 @@ void set_altitude(Position& position, const Altitude& altitude, const Uncertaint
     constexpr double highest = 32767;
     const double metres = std::clamp(std::round(altitude.metres), -highest, highest);
     int code = scale.code_for(altitude.uncertainty.value_or(0) + std::abs(metres - altitude.metres));
-    const std::string largest = format_number(scale.metres(largest_code), 0);
+    const auto largest = [&] { return format_number(scale.metres(largest_code), 0); };
     if (code > largest_code) {
-        losses.dropped("altitude", fmt::format("its uncertainty exceeds E2's largest, {} m", largest));
+        losses.dropped("altitude", fmt::format("its uncertainty exceeds E2's largest, {} m", largest()));
         return;
     }
     if (!altitude.uncertainty) {
         code = largest_code;
         losses.changed(
             "altitude uncertainty",
-            fmt::format("it is unknown and E2 demands one, so the largest is sent, {} m", largest));
+            fmt::format("it is unknown and E2 demands one, so the largest is sent, {} m", largest()));
     }
     position.shape = Position::Shape::circle_with_altitude;
     position.altitude = static_cast<int>(metres);

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <span>
 
-#include <fmt/core.h>
+#include <fmt/compile.h>
 
 #include "codec/mlp/elements.hpp"
 #include "haligate/base/text.hpp"
@@ -202,8 +202,8 @@ private:
     void write_time(const Location& location) {
         const CalendarTime t = to_calendar(location.time.value_or(now_));
         out_.open("time").attribute("utc_off", "+0000");
-        out_.text(fmt::format("{:04}{:02}{:02}{:02}{:02}{:02}", t.year, t.month, t.day, t.hour, t.minute,
-                              t.second));
+        out_.text(fmt::format(FMT_COMPILE("{:04}{:02}{:02}{:02}{:02}{:02}"), t.year, t.month, t.day, t.hour,
+                              t.minute, t.second));
         out_.close();
     }
 

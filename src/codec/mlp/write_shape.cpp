@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/compile.h>
 
 #include "codec/mlp/elements.hpp"
 #include "haligate/base/text.hpp"
@@ -27,8 +27,8 @@ std::string format_coordinate(double degrees, std::string_view hemispheres, Coor
     }
     // Rounded first, so that 59.9996 seconds carries into the minutes.
     const long long thousandths = std::llround(std::abs(degrees) * 3'600'000);
-    return fmt::format("{} {:02} {:02}.{:03}{}", thousandths / 3'600'000, thousandths / 60'000 % 60,
-                       thousandths / 1000 % 60, thousandths % 1000, hemisphere);
+    return fmt::format(FMT_COMPILE("{} {:02} {:02}.{:03}{}"), thousandths / 3'600'000,
+                       thousandths / 60'000 % 60, thousandths / 1000 % 60, thousandths % 1000, hemisphere);
 }
 
 /// The nearest shape that the dialect has, which never leaves out any part of the original.

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "haligate/base/text.hpp"
 #include "haligate/codec/pidf.hpp"
@@ -107,12 +108,13 @@ bool holds(const Location& location, Kind kind) {
 
 void write_civic(xml::Writer& out, const CivicAddress& address, Losses& losses) {
     out.open("ca:civicAddress");
-    for (const Vocabulary& vocabulary : vocabularies) {
-        const auto uses_it = [&](const auto& element) {
-            return &vocabulary_of(element.field) == &vocabulary;
-        };
-        if (&vocabulary == vocabularies.data() || std::ranges::any_of(address.elements(), uses_it)) {
-            out.attribute("xmlns:" + std::string(vocabulary.prefix), vocabulary.uri);
+    const Vocabulary* declared = vocabularies.data();
+    const auto declare = [&] { out.attribute("xmlns:" + std::string(declared->prefix), declared->uri); };
+    declare();
+    // The elements are in the vocabularies' order.
+    for (const CivicAddress::Element& element : address.elements()) {
+        if (const Vocabulary* used = &vocabulary_of(element.field); std::exchange(declared, used) != used) {
+            declare();
         }
     }
     for (const auto& [field, value] : address.elements()) {
