@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "bench.hpp"
+#include "kit/postgres.hpp"
 #include "points.hpp"
 
 namespace haligate::bench {
@@ -45,9 +46,22 @@ void state_growth(Bench& bench, const std::string& what, const Tally& small, con
 void measure_new_calls(Bench& bench) {
     constexpr double least_rate = 5000;
     const Tally tally = Site({}).open_calls(bench.calls);
-    bench.report.state("Durable new calls on SQLite",
-                       fmt::format("{} a second; {:.0f} µs of CPU each", grouped(tally.rate()), tally.cost()),
-                       grouped(least_rate) + " a second", tally.rate() >= least_rate);
+    const auto describe = [](const Tally& run) {
+        return fmt::format("{} a second; {:.0f} µs of the gateway's CPU each", grouped(run.rate()),
+                           run.cost());
+    };
+    bench.report.state("Durable new calls on SQLite", describe(tally), grouped(least_rate) + " a second",
+                       tally.rate() >= least_rate);
+
+    const kit::Postgres database;
+    database.sql("ALTER SYSTEM SET fsync = on");
+    database.sql("SELECT pg_reload_conf()");
+    if (!kit::eventually([&] { return database.sql("SHOW fsync") == "on"; }) ||
+        database.sql("SHOW synchronous_commit") != "on") {
+        throw std::runtime_error("PostgreSQL does not make its commits durable");
+    }
+    bench.report.state("Durable new calls on PostgreSQL",
+                       describe(Site({.store = database.url()}).open_calls(bench.calls)));
 }
 
 void measure_memory(Bench& bench) {

@@ -57,8 +57,8 @@ Site::Site(const Options& options) {
     }
     const Pinned pinned(options.cores);
     const Clock::time_point start = Clock::now();
-    gateway_ = std::make_unique<kit::RunningGateway>(
-        kit::RunningGateway::Options{.config = options.config, .data_folder = data_.path()});
+    gateway_ = std::make_unique<kit::RunningGateway>(kit::RunningGateway::Options{
+        .config = options.config, .data_folder = data_.path(), .store = options.store});
     start_up_seconds_ = seconds_since(start);
 }
 

@@ -18,6 +18,8 @@ public:
         std::string data;
         /// TOML.
         std::string config;
+        /// A PostgreSQL URL, or empty for SQLite.
+        std::string store;
         std::vector<int> cores = server_core();
     };
 
