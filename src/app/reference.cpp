@@ -91,6 +91,7 @@ std::string bash_case(const Entry& entry) {
     std::vector<std::string> words;
     std::vector<std::string> options{"--help"};
     std::string values;
+    words.reserve(entry.command->subcommands.size());
     for (const Command& subcommand : entry.command->subcommands) {
         words.push_back(subcommand.name);
     }
@@ -153,6 +154,7 @@ std::string zsh(const std::vector<Entry>& entries) {
     std::string cases;
     for (const auto& [path, command] : entries) {
         std::vector<std::string> items;
+        items.reserve(command->subcommands.size());
         for (const Command& subcommand : command->subcommands) {
             items.push_back(
                 fmt::format("'{}:{}'", subcommand.name, escaped(subcommand.help, "'", "'\\", "'")));

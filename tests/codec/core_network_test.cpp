@@ -2,6 +2,7 @@
 #include "haligate/base/text.hpp"
 #include "haligate/codec/namf.hpp"
 #include "kit/checks.hpp"
+#include "kit/core_samples.hpp"
 #include "kit/paths.hpp"
 
 namespace haligate {
@@ -19,12 +20,6 @@ std::string octets(std::string_view hex) {
     return from_hex(hex).value();
 }
 
-std::string sample(std::string_view name) {
-    const std::string table = kit::read_corpus("protocols/core-network/messages-synthetic.tsv");
-    const std::vector<std::string_view> words = split(table);
-    return octets(*std::next(std::ranges::find(words, name)));
-}
-
 void expect_the_samples_fix(const lcs::Estimate& estimate) {
     const Location& location = estimate.location;
     EXPECT_NEAR(std::get<Ellipse>(location.geodetic.value().shape).centre.lat, 38.8977, 2e-5);
@@ -38,17 +33,17 @@ void expect_the_samples_fix(const lcs::Estimate& estimate) {
 TEST(Slg, TheSampleMessagesHaveTheirValues) {
     REQUIRE_CORPUS();
     Losses losses;
-    const Message request = Message::parse(sample("slg-lrr"));
+    const Message request = Message::parse(kit::core_sample("slg-lrr"));
     const lcs::Report report = slg::read_report(request, losses);
     EXPECT_EQ(report.event, lcs::Event::origination);
     EXPECT_EQ(report.caller, (Identities{"+12025550123", "001010123456789", "49015420323751"}));
     expect_the_samples_fix(report.estimate);
-    expect_the_samples_fix(slg::read_answer(Message::parse(sample("slg-pla")), losses).estimate);
+    expect_the_samples_fix(slg::read_answer(Message::parse(kit::core_sample("slg-pla")), losses).estimate);
     EXPECT_TRUE(losses.empty());
-    EXPECT_EQ(request.octets(), sample("slg-lrr"));
-    EXPECT_EQ(answer_to(request, gmlc, diameter::result::success).octets(), sample("slg-lra"));
+    EXPECT_EQ(request.octets(), kit::core_sample("slg-lrr"));
+    EXPECT_EQ(answer_to(request, gmlc, diameter::result::success).octets(), kit::core_sample("slg-lra"));
 
-    const Avps theirs = Message::parse(sample("slg-plr")).avps;
+    const Avps theirs = Message::parse(kit::core_sample("slg-plr")).avps;
     const Avps ours = slg::write_request({.imsi = "001010123456789"}, {}, gmlc, mme).avps;
     for (const diameter::Tag name :
          {diameter::tag::user_name, diameter::tag::destination_host, avp::location_type, avp::client_name,

@@ -6,6 +6,7 @@
 #include "haligate/codec/ber.hpp"
 #include "haligate/codec/json.hpp"
 #include "kit/checks.hpp"
+#include "kit/core_samples.hpp"
 #include "kit/paths.hpp"
 #include "kit/process.hpp"
 
@@ -17,12 +18,6 @@ using kit::contains;
 
 std::string octets(std::string_view hex) {
     return from_hex(hex).value();
-}
-
-std::string sample(std::string_view name) {
-    const std::string table = kit::read_corpus("protocols/core-network/messages-synthetic.tsv");
-    const std::vector<std::string_view> words = split(table);
-    return octets(*std::next(std::ranges::find(words, name)));
 }
 
 /// A SubscriberLocationReport with these members, in a Begin whose dialogue names the context.
@@ -60,7 +55,7 @@ void expect_the_samples_fix(const Location& location) {
 TEST(Lg, TheSampleMessagesHaveTheirValues) {
     REQUIRE_CORPUS();
     Losses losses;
-    const Message report = read(sample("tcap-begin-slr"), losses);
+    const Message report = read(kit::core_sample("tcap-begin-slr"), losses);
     EXPECT_EQ(report.kind, Kind::report);
     EXPECT_EQ(report.event, lcs::Event::origination);
     EXPECT_EQ(report.caller, (Identities{"+12025550123", "001010123456789"}));
@@ -68,18 +63,18 @@ TEST(Lg, TheSampleMessagesHaveTheirValues) {
     EXPECT_TRUE(report.wants_routing);
     expect_the_samples_fix(report.estimate.location);
 
-    const Message acknowledgement = read(sample("tcap-end-slr"), losses);
+    const Message acknowledgement = read(kit::core_sample("tcap-end-slr"), losses);
     EXPECT_EQ(acknowledgement.kind, Kind::acknowledgement);
     EXPECT_EQ(acknowledgement.caller, Identities{.esrk = "2025550199"});
 
-    const Message request = read(sample("tcap-begin-psl"), losses);
+    const Message request = read(kit::core_sample("tcap-begin-psl"), losses);
     EXPECT_EQ(request.kind, Kind::request);
     EXPECT_EQ(request.caller, Identities{.imsi = "001010123456789"});
     EXPECT_EQ(request.sender, "+12025550101");
     EXPECT_NEAR(request.horizontal_accuracy.value(), 51.2, 0.05);
     EXPECT_NEAR(request.vertical_accuracy.value(), 3.46, 0.005);
 
-    const Message answer = read(sample("tcap-end-psl"), losses);
+    const Message answer = read(kit::core_sample("tcap-end-psl"), losses);
     EXPECT_EQ(answer.kind, Kind::answer);
     expect_the_samples_fix(answer.estimate.location);
     EXPECT_TRUE(losses.empty());
@@ -93,12 +88,12 @@ TEST(Lg, TsharkFindsTheSameInTheSampleCapture) {
                   "gsm_map.lcs.utranBaroPressureMeas"})
             .out;
     Losses losses;
-    const Message report = read(sample("tcap-begin-slr"), losses);
-    const Message answer = read(sample("tcap-end-psl"), losses);
+    const Message report = read(kit::core_sample("tcap-begin-slr"), losses);
+    const Message answer = read(kit::core_sample("tcap-end-psl"), losses);
     const std::vector<std::string> ours{report.caller.msisdn.substr(1),
                                         std::to_string(report.estimate.location.pressure->pascals),
-                                        "1" + read(sample("tcap-end-slr"), losses).caller.esrk,
-                                        read(sample("tcap-begin-psl"), losses).sender.substr(1),
+                                        "1" + read(kit::core_sample("tcap-end-slr"), losses).caller.esrk,
+                                        read(kit::core_sample("tcap-begin-psl"), losses).sender.substr(1),
                                         std::to_string(answer.estimate.location.pressure->pascals)};
     EXPECT_TRUE(std::ranges::equal(ours, split(found))) << found;
 }
@@ -179,18 +174,21 @@ TEST(Lg, TheProgramDecodesAndConvertsTheSamples) {
                                      {"tcap-end-slr", "na-ESRK: 12025550199"},
                                      {"tcap-begin-psl", "horizontal-accuracy: 51.2 m"},
                                      {"tcap-end-psl", "opCode: 83 (provideSubscriberLocation)"}}) {
-        const kit::Outcome outcome = kit::haligate({"decode", to_hex(sample(name))});
+        const kit::Outcome outcome = kit::haligate({"decode", to_hex(kit::core_sample(name))});
         EXPECT_EQ(outcome.status, 0) << outcome.err;
         EXPECT_TRUE(contains(outcome.out, line));
     }
-    EXPECT_TRUE(contains(kit::haligate({"convert", "--to", "e2-text"}, to_hex(sample("tcap-begin-slr"))).out,
-                         "FLR 5 UBP 100653"));
+    EXPECT_TRUE(contains(
+        kit::haligate({"convert", "--to", "e2-text"}, to_hex(kit::core_sample("tcap-begin-slr"))).out,
+        "FLR 5 UBP 100653"));
     EXPECT_EQ(
-        json::parse(kit::haligate({"convert", "--to", "json"}, sample("tcap-end-psl")).out)["civic"]["RD"]
+        json::parse(
+            kit::haligate({"convert", "--to", "json"}, kit::core_sample("tcap-end-psl")).out)["civic"]["RD"]
             .text(),
         "Example");
-    EXPECT_TRUE(contains(kit::haligate({"convert", "--to", "json"}, to_hex(sample("tcap-begin-psl"))).err,
-                         "holds no location"));
+    EXPECT_TRUE(
+        contains(kit::haligate({"convert", "--to", "json"}, to_hex(kit::core_sample("tcap-begin-psl"))).err,
+                 "holds no location"));
 }
 
 }  // namespace

@@ -22,6 +22,10 @@ std::unique_ptr<Descriptor> bind_to(const ListenSettings& settings, int& error) 
     const int family = local.storage.ss_family;
     auto bound = std::make_unique<Descriptor>(
         settings.is_sctp ? open_sctp(family) : socket(family, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    if (bound->number() < 0) {
+        error = errno;
+        return nullptr;
+    }
     const int on = 1;
     setsockopt(bound->number(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on);
     error = bind(bound->number(), local.native(), local.size) == 0 ? 0 : errno;
