@@ -43,12 +43,9 @@ store::Home home_option(const Arguments& arguments, const settings::Table& confi
     const std::string configured = config.path("data");
     const std::string folder = arguments.text("--data", configured.empty() ? "haligate-data" : configured);
     store::Home home = choose_home(folder, store_option(arguments), config);
-    std::error_code error;
-    if (!home.is_shared()) {
-        std::filesystem::create_directories(folder, error);
-    }
-    if (error) {
-        throw BadInput(fmt::format("cannot use {} as the data folder: {}", folder, error.message()));
+    if (std::error_code error;
+        std::filesystem::exists(folder, error) && !std::filesystem::is_directory(folder, error)) {
+        throw BadInput(fmt::format("cannot use {} as the data folder: it is not a folder", folder));
     }
     home.check();
     return home;

@@ -208,10 +208,16 @@ public:
         sending.send(purpose == Purpose::read ? "BEGIN ISOLATION LEVEL REPEATABLE READ"
                                               : "BEGIN ISOLATION LEVEL READ COMMITTED",
                      {});
-        if (purpose == Purpose::write_alone) {
-            sending.send(statement_to_lock(schema_), {});
-        }
         is_in_transaction_ = true;
+        try {
+            // Awaited, because a server that waits for a lock reads nothing, and TCP would take it for dead.
+            if (purpose == Purpose::write_alone) {
+                ask(statement_to_lock(schema_), {});
+            }
+        } catch (const StoreError&) {
+            roll_back();
+            throw;
+        }
     }
 
     void commit() override {

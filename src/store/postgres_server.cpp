@@ -51,6 +51,7 @@ Options parse_url(const std::string& url) {
                     {"keepalives_idle", "3"},
                     {"keepalives_interval", "1"},
                     {"keepalives_count", "3"},
+                    {"tcp_user_timeout", "6000"},
                     {"fallback_application_name", "haligate"}};
     for (const PQconninfoOption* option = parsed.get(); option->keyword != nullptr; ++option) {
         if (option->val != nullptr) {

@@ -52,6 +52,7 @@ CREATE TABLE recorded_views (
     face TEXT NOT NULL, viewer TEXT NOT NULL, address TEXT NOT NULL);
 CREATE TABLE record_blocks (
     id BIGSERIAL PRIMARY KEY, earliest BIGINT NOT NULL, latest BIGINT NOT NULL, entries BYTEA NOT NULL);
+ALTER TABLE record_blocks ALTER entries SET STORAGE EXTERNAL;  -- they come compressed
 CREATE INDEX record_blocks_by_time ON record_blocks (latest, id);
 )",
                                                   R"(
