@@ -49,10 +49,10 @@ public:
 
 private:
     void raise_alarm(std::string_view cause) {
-        finder_.alarms_.raise({std::string(alarm_id),
-                               fmt::format("The local NEAD gives no answer: {}", cause),
-                               "Calls go on without an address from it.",
-                               "Check the data folder's disk, and the load on this machine."});
+        finder_.alarms_.raise(
+            {std::string(alarm_id), fmt::format("The local NEAD gives no answer: {}", cause),
+             "Calls go on without an address from it.",
+             "Check the data folder's disk or the database, and the load on this machine."});
     }
 
     void go_on_without_local(std::string_view cause) {

@@ -73,7 +73,8 @@ public:
     /// Newest first, and then by id from last to first.
     virtual std::vector<CallSummary> calls(const CallFilter& filter) = 0;
     virtual std::optional<CallSummary> call(const std::string& id) = 0;
-    /// Visits, in the order stored, each block that overlaps the period and holds the bytes of `needle`.
+    /// Visits each block that overlaps the period and holds the bytes of `needle`. Each writer's come in the
+    /// order stored, merged with the others' by time.
     virtual void read_blocks(Time from, Time to, std::string_view needle,
                              const std::function<void(std::string_view bytes)>& visit) = 0;
 

@@ -144,7 +144,7 @@ private:
         alarms_.raise({.id = "store.records",
                        .cause = std::move(cause),
                        .effect = "Calls are answered, but their records may be incomplete.",
-                       .action = "Free space on the data disk, or repair it."});
+                       .action = "Free space on the data disk, repair it, or bring the database back."});
     }
 
     std::unique_ptr<Archive> archive_;

@@ -11,6 +11,8 @@
 namespace haligate::store {
 namespace {
 
+constexpr int patience_ms = 10'000;
+
 [[noreturn]] void fail(sqlite3* handle) {
     throw StoreError(fmt::format("{}: {}", sqlite3_db_filename(handle, "main"), sqlite3_errmsg(handle)));
 }
@@ -119,7 +121,6 @@ private:
 class SqliteConnection final : public Connection {
 public:
     SqliteConnection(const std::string& path, const Schema& schema, const Access& access) {
-        constexpr int patience_ms = 10'000;
         create_private_file(path);
         std::error_code absent;
         const bool had_log = std::filesystem::exists(path + "-wal", absent);
@@ -142,7 +143,7 @@ public:
             throw NewerFormat(path, found, newest);
         }
         if (access.migrates) {
-            run_script("PRAGMA journal_mode = WAL");
+            use_log();
         }
         if (access.migrates && found < newest) {
             migrate(schema);
@@ -195,6 +196,22 @@ private:
     std::size_t stored_version() {
         Rows rows = query("PRAGMA user_version", {});
         return rows.next() ? static_cast<std::size_t>(rows.integer(0)) : 0;
+    }
+
+    /// Two processes that make the file together meet here, and SQLite will not wait by itself.
+    void use_log() {
+        constexpr int pause_ms = 10;
+        const auto deadline = std::chrono::steady_clock::now() + Duration(patience_ms);
+        for (;; sqlite3_sleep(pause_ms)) {
+            const int status =
+                sqlite3_exec(handle_.get(), "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr);
+            if (status == SQLITE_OK) {
+                return;
+            }
+            if (status != SQLITE_BUSY || std::chrono::steady_clock::now() > deadline) {
+                fail(handle_.get());
+            }
+        }
     }
 
     /// If this throws, the connection closes, which rolls it all back.

@@ -106,9 +106,9 @@ HttpResponse NpFace::handle(const net::HttpRequest& request) {
     } catch (const BadInput& error) {
         response = refuse_all(asked, {"malformed", error.what()});
     } catch (const std::runtime_error& error) {
-        alarms_.raise({std::string(storage_alarm), error.what(),
-                       "Reference points cannot be provisioned over Np.",
-                       "Check the disk of the data folder, and whether another program holds nead.db."});
+        alarms_.raise(
+            {std::string(storage_alarm), error.what(), "Reference points cannot be provisioned over Np.",
+             "Check the database, or the data folder's disk and whether another program holds nead.db."});
         // Not "unavailable", which would say that the record does not exist.
         response =
             refuse_all(asked, {"timeout", "the NEAD cannot be reached just now; send the request again"});
