@@ -10,99 +10,41 @@
 #include <xercesc/util/OutOfMemoryException.hpp>
 #include <xercesc/util/TransService.hpp>
 
+#include "codec/xml/tree.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
-#include "haligate/codec/xml.hpp"
 
 namespace haligate::xml {
 namespace {
 
 using xercesc::XMLUni;
 
-void append_utf8(std::string& out, std::u16string_view wide) {
+std::string to_utf8(std::u16string_view wide) {
     if (std::ranges::all_of(wide, [](char16_t unit) { return unit < 0x80; })) {
-        const std::size_t start = out.size();
-        out.resize(start + wide.size());
-        std::ranges::transform(wide, &out[start], [](char16_t unit) { return static_cast<char>(unit); });
-        return;
+        return {wide.begin(), wide.end()};
     }
     const xercesc::TranscodeToStr narrow(wide.data(), wide.size(), "UTF-8");
-    out.append(reinterpret_cast<const char*>(narrow.str()), narrow.length());
+    return {reinterpret_cast<const char*>(narrow.str()), narrow.length()};
 }
 
-std::string to_utf8(std::u16string_view wide) {
-    std::string out;
-    append_utf8(out, wide);
-    return out;
-}
-
-/// Removes the prefix from a qualified name and returns it.
-std::string take_prefix(std::string& name) {
-    const std::size_t colon = name.find(':');
-    if (colon == std::string::npos) {
-        return "";
-    }
-    std::string prefix = name.substr(0, colon);
-    name.erase(0, colon + 1);
-    return prefix;
-}
-
-/// Resolves prefixes itself, because Xerces refuses an undeclared one and test suites send them.
-class TreeBuilder : public xercesc::DefaultHandler {
+/// Passes Xerces's events to a builder.
+class Handler : public xercesc::DefaultHandler {
 public:
-    void begin(Limits limits) {
-        limits_ = limits;
-        count_ = 0;
-        open_.assign(1, Element{});
-        bindings_.clear();
-    }
-
-    Element take_root() { return std::move(open_.front().children.at(0)); }
-
     void startElement(const XMLCh* /*uri*/, const XMLCh* /*local*/, const XMLCh* qualified_name,
-                      const xercesc::Attributes& attributes) override {
-        if (open_.size() > limits_.depth) {
-            throw BadInput(fmt::format("the XML is nested more than {} deep", limits_.depth));
+                      const xercesc::Attributes& given) override {
+        std::vector<Attribute> attributes(given.getLength());
+        for (XMLSize_t i = 0; i < attributes.size(); ++i) {
+            attributes[i] = {to_utf8(given.getQName(i)), to_utf8(given.getValue(i))};
         }
-        if (++count_ > limits_.elements) {
-            throw BadInput(fmt::format("the XML has more than {} elements", limits_.elements));
-        }
-        Element& element = open_.emplace_back();
-        for (XMLSize_t i = 0; i < attributes.getLength(); ++i) {
-            Attribute attribute{to_utf8(attributes.getQName(i)), to_utf8(attributes.getValue(i))};
-            if (attribute.name == "xmlns") {
-                bindings_.push_back({"", std::move(attribute.value), open_.size()});
-            } else if (take_prefix(attribute.name) == "xmlns") {
-                bindings_.push_back({std::move(attribute.name), std::move(attribute.value), open_.size()});
-            } else {
-                element.attributes.push_back(std::move(attribute));
-            }
-        }
-        element.name = to_utf8(qualified_name);
-        const std::string prefix = take_prefix(element.name);
-        const auto binding = std::find_if(bindings_.rbegin(), bindings_.rend(),
-                                          [&](const Binding& bound) { return bound.prefix == prefix; });
-        if (binding != bindings_.rend()) {
-            element.uri = binding->uri;
-        }
+        tree->open(to_utf8(qualified_name), std::move(attributes));
     }
 
     void endElement(const XMLCh* /*uri*/, const XMLCh* /*local*/, const XMLCh* /*name*/) override {
-        while (!bindings_.empty() && bindings_.back().depth == open_.size()) {
-            bindings_.pop_back();
-        }
-        Element element = std::move(open_.back());
-        open_.pop_back();
-        if (const std::string_view text = trim(element.text); text.size() != element.text.size()) {
-            element.text = std::string(text);
-        }
-        open_.back().children.push_back(std::move(element));
+        tree->close();
     }
 
-    void characters(const XMLCh* units, XMLSize_t count) override {
-        append_utf8(open_.back().text, {units, count});
-    }
+    void characters(const XMLCh* units, XMLSize_t count) override { tree->add_text(to_utf8({units, count})); }
 
     void fatalError(const xercesc::SAXParseException& error) override {
         throw BadInput(fmt::format("the XML is not well formed at line {}, column {}: {}",
@@ -110,17 +52,7 @@ public:
                                    clean_text(to_utf8(error.getMessage()))));
     }
 
-private:
-    struct Binding {
-        std::string prefix;
-        std::string uri;
-        std::size_t depth;
-    };
-
-    Limits limits_;
-    std::size_t count_ = 0;
-    std::vector<Element> open_;
-    std::vector<Binding> bindings_;
+    std::optional<TreeBuilder> tree;
 };
 
 /// Making a reader costs several times as much as parsing a request, so each thread keeps one.
@@ -134,12 +66,12 @@ public:
         reader_->setProperty(XMLUni::fgXercesScannerName, const_cast<XMLCh*>(XMLUni::fgWFXMLScanner));
         reader_->setFeature(XMLUni::fgSAX2CoreNameSpaces, false);
         reader_->setFeature(XMLUni::fgXercesDisableDefaultEntityResolution, true);
-        reader_->setContentHandler(&builder_);
-        reader_->setErrorHandler(&builder_);
+        reader_->setContentHandler(&handler_);
+        reader_->setErrorHandler(&handler_);
     }
 
     Element read(std::string_view bytes, bool force_utf8, Limits limits) {
-        builder_.begin(limits);
+        handler_.tree.emplace(limits);
         xercesc::MemBufInputSource source(reinterpret_cast<const XMLByte*>(bytes.data()), bytes.size(), u"");
         source.setCopyBufToStream(false);
         if (force_utf8) {
@@ -152,11 +84,11 @@ public:
         } catch (const xercesc::OutOfMemoryException&) {
             throw BadInput("the XML is too large to read");
         }
-        return builder_.take_root();
+        return handler_.tree->take_root();
     }
 
 private:
-    TreeBuilder builder_;
+    Handler handler_;
     std::unique_ptr<xercesc::SAX2XMLReader> reader_;
 };
 
@@ -204,6 +136,11 @@ void blank_quoted_brackets(std::string& text) {
 }  // namespace
 
 Element parse(std::string_view bytes, Limits limits) {
+    std::optional<Element> root = read_plain(bytes, limits);
+    return root ? std::move(*root) : read_with_xerces(bytes, limits);
+}
+
+Element read_with_xerces(std::string_view bytes, Limits limits) {
     thread_local Reader reader;
     const bool has_code_page = declares_code_page(trim(bytes));
     std::string text = has_code_page ? std::string(bytes) : decode_text(bytes);

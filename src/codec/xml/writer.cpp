@@ -16,7 +16,12 @@ constexpr auto is_plain = [] {
 }();
 
 void append_escaped(std::string& out, std::string_view text) {
-    if (std::ranges::all_of(text, [](unsigned char c) { return is_plain[c]; })) {
+    bool is_all_plain = true;
+#pragma GCC unroll 4
+    for (const char c : text) {
+        is_all_plain &= is_plain[static_cast<unsigned char>(c)];
+    }
+    if (is_all_plain) {
         out += text;
         return;
     }
@@ -62,8 +67,8 @@ void Writer::end_start_tag() {
 
 Writer& Writer::open(std::string_view name) {
     if (open_.empty()) {
-        // Enough for most documents.
-        out_.reserve(2048);
+        // Enough for a short document, yet small enough for malloc's quickest path.
+        out_.reserve(1000);
         open_.reserve(16);
     }
     end_start_tag();
