@@ -67,8 +67,8 @@ std::string percent_encode(std::string_view text) {
 }
 
 std::string percent_decode(std::string_view text) {
-    std::string out;
-    for (std::size_t i = 0; i < text.size(); ++i) {
+    std::string out(text.substr(0, text.find('%')));
+    for (std::size_t i = out.size(); i < text.size(); ++i) {
         const auto octet = text[i] == '%' ? from_hex(text.substr(i + 1, 2)) : std::nullopt;
         if (octet && octet->size() == 1) {
             out += *octet;

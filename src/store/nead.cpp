@@ -6,6 +6,7 @@
 #include <map>
 #include <unordered_map>
 
+#include "haligate/base/text.hpp"
 #include "store/civic_text.hpp"
 #include "store/nead_accounts.hpp"
 #include "store/recent_points.hpp"
@@ -34,14 +35,16 @@ constexpr std::size_t most_rows = std::numeric_limits<std::int32_t>::max();
 constexpr int previous_column = 16;
 constexpr int since_column = 17;
 
-const std::string from_points =
-    "FROM points p JOIN versions v ON v.id = p.version LEFT JOIN suspects s ON s.mac = p.mac ";
+const std::string joined_points =
+    "points p JOIN versions v ON v.id = p.version LEFT JOIN suspects s ON s.mac = p.mac ";
+const std::string from_points = "FROM " + joined_points;
 const std::string select_latest = record_columns + from_points + "WHERE p.mac = ?";
 
-std::string array_of(std::span<const Mac> macs) {
+/// As PostgreSQL's array, or as JSON for SQLite.
+std::string list_of(std::span<const Mac> macs, const Database& database) {
     std::vector<std::string> numbers(macs.size());
     std::ranges::transform(macs, numbers.begin(), [](Mac mac) { return std::to_string(mac.bits); });
-    return store::array_of(numbers);
+    return database.is_postgresql() ? array_of(numbers) : '[' + join(numbers, ",") + ']';
 }
 
 nead::ReferencePoint read_point(const Rows& row) {
@@ -85,7 +88,7 @@ public:
             expected_.try_emplace(mac.bits);
         }
         static const std::string select = record_columns + from_points + "WHERE p.mac = ANY(?)";
-        for (Rows rows = database_->query(select, array_of(macs)); rows.next();) {
+        for (Rows rows = database_->query(select, list_of(macs, *database_)); rows.next();) {
             expected_[rows.integer(0)] = read_record(rows);
         }
     }
@@ -251,28 +254,24 @@ public:
         : pool_(home, schemas::nead, lookup_access), provisioning_(std::move(provisioning)) {}
 
     std::vector<nead::ReferencePoint> find(std::span<const Mac> macs) override {
-        static const std::string select = point_columns + "s.mac, z.points " + from_points +
+        // One statement for them all, because starting one costs as much as finding a point.
+        static const std::string select = point_columns + "s.mac, z.points FROM ";
+        static const std::string wanted = joined_points +
                                           "LEFT JOIN zoned_buildings z ON z.building = v.building "
                                           "WHERE p.owner IS NOT NULL AND p.mac = ";
-        static const std::string select_one = select + "?";
-        static const std::string select_all = select + "ANY(?)";
-        std::vector<nead::ReferencePoint> points;
-        const auto add = [&](Rows rows) {
-            while (rows.next()) {
-                nead::ReferencePoint& point = points.emplace_back(read_point(rows));
-                point.suspicious = !rows.is_null(6);
-                point.building_has_zones = rows.integer(7) > 0;
-            }
-        };
+        static const std::string sqlite = select + "json_each(?) j CROSS JOIN " + wanted + "j.value";
+        static const std::string postgresql = select + wanted + "ANY(?)";
         const Pool::Lease database = pool_.lease();
-        if (database->is_postgresql()) {
-            add(database->query(select_all, array_of(macs)));
-            recent_.remember(macs, points, RecentPoints::Clock::now());
-            return points;
+        std::vector<nead::ReferencePoint> points;
+        points.reserve(macs.size());
+        for (Rows rows = database->query(database->pick(sqlite, postgresql), list_of(macs, *database));
+             rows.next();) {
+            nead::ReferencePoint& point = points.emplace_back(read_point(rows));
+            point.suspicious = !rows.is_null(6);
+            point.building_has_zones = rows.integer(7) > 0;
         }
-        const Snapshot snapshot(*database);
-        for (const Mac mac : macs) {
-            add(database->query(select_one, mac.bits));
+        if (database->is_postgresql()) {
+            recent_.remember(macs, points, RecentPoints::Clock::now());
         }
         return points;
     }
