@@ -7,4 +7,8 @@ set_source_files_properties(command_line.cpp parts/admin.cpp PROPERTIES
 
 add_executable(haligate main.cpp)
 target_link_libraries(haligate PRIVATE haligate_app)
+# A call is made on one thread and freed on another, at which glibc's allocator spends a fifth of the time.
+if(NOT HALIGATE_SANITIZE)
+  target_link_libraries(haligate PRIVATE PkgConfig::jemalloc)
+endif()
 set_target_properties(haligate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
