@@ -81,11 +81,11 @@ protected:
     Backlog backlog{[this](const Datagram& datagram) { ++refused[name_of(datagram)]; }};
 };
 
-TEST_F(SipBacklog, ABurstIsServedMostUrgentFirst) {
+TEST_F(SipBacklog, ABurstIsServedMostUrgentFirstEvenAfterAStall) {
     for (const char* kind : {"refresh", "SUBSCRIBE", "INVITE", "CANCEL"}) {
         add(1, kind);
     }
-    now += Duration(900);
+    now += Duration(5000);
     for (const char* expected : {"1 INVITE", "1 CANCEL", "1 SUBSCRIBE", "1 refresh", ""}) {
         EXPECT_EQ(next(), expected);
     }
@@ -112,8 +112,9 @@ TEST_F(SipBacklog, AtThreeTimesCapacityCallsAndQuietPeersLoseNothing) {
     EXPECT_EQ(served["1 INVITE"], 6000);
     EXPECT_EQ(served["2 refresh"], 30);
     EXPECT_EQ(served["1 SUBSCRIBE"], 5970);
-    EXPECT_GT(refused["1 refresh"], 14'800);
-    EXPECT_GT(refused["1 SUBSCRIBE"], 8400);
+    // All that has waited over 400 ms, and was not served.
+    EXPECT_EQ(refused["1 refresh"], 5 * 2599);
+    EXPECT_NEAR(refused["1 SUBSCRIBE"], 5 * 2599 - 5970, 4);
     EXPECT_EQ(refused.size(), 2U);
 }
 

@@ -5,11 +5,11 @@
 namespace haligate::net::sip {
 namespace {
 
-/// A queue that has not emptied for this long is no burst: more is coming than can be served.
+/// Waits of over `prompt` that go on for longer than `longest_burst` show that more is coming than can be
+/// served. Then `patience` applies, which is under the 500 ms after which a request is repeated.
+constexpr Duration prompt(200);
 constexpr Duration longest_burst = std::chrono::seconds(1);
-/// How long each urgency may wait in such a queue. All are under the 500 ms after which a request is
-/// repeated.
-constexpr std::array<Duration, 3> patience{Duration(400), Duration(100), Duration(25)};
+constexpr Duration patience(400);
 /// A turn is good for 16 calls, 4 questions or one refresh.
 constexpr std::array<int, 3> price{1, 4, 16};
 constexpr int turn = 16;
@@ -34,7 +34,6 @@ void Backlog::add(Item datagram, Duration now) {
         return;
     }
     if (is_new) {
-        entry->second.began = now;
         turns_.push_back(entry);
     }
     lane.bytes += size_of(*datagram);
@@ -48,8 +47,13 @@ Backlog::Item Backlog::next(Duration now) {
     while (!item && !turns_.empty()) {
         const Queues::iterator entry = turns_.front();
         Queue& queue = entry->second;
-        refuse_stale(queue, now);
+        for (Lane& lane : queue.lanes) {
+            refuse_stale(lane, now);
+        }
         if (auto* lane = std::ranges::find_if(queue.lanes, is_waiting); lane != queue.lanes.end()) {
+            if (now - lane->waiting.front().first <= prompt) {
+                lane->late_since.reset();
+            }
             item = take(*lane);
             queue.spent += price.at(static_cast<std::size_t>(lane - queue.lanes.begin()));
         }
@@ -73,14 +77,16 @@ Backlog::Item Backlog::take(Lane& lane) {
     return item;
 }
 
-void Backlog::refuse_stale(Queue& queue, Duration now) {
-    for (std::size_t urgency = 0; urgency < queue.lanes.size() && now - queue.began > longest_burst;
-         ++urgency) {
-        Lane& lane = queue.lanes.at(urgency);
-        while (!lane.waiting.empty() && now - lane.waiting.front().first > patience.at(urgency) &&
-               lane.waiting.front().second->can_be_refused()) {
-            refuse_(*take(lane));
-        }
+void Backlog::refuse_stale(Lane& lane, Duration now) {
+    const auto has_waited = [&](Duration limit) {
+        return !lane.waiting.empty() && now - lane.waiting.front().first > limit;
+    };
+    if (!lane.late_since && has_waited(prompt)) {
+        lane.late_since = now;
+    }
+    while (has_waited(patience) && now - *lane.late_since > longest_burst &&
+           lane.waiting.front().second->can_be_refused()) {
+        refuse_(*take(lane));
     }
 }
 

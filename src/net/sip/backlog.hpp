@@ -6,6 +6,7 @@
 #include <list>
 #include <map>
 #include <memory>
+#include <optional>
 
 #include "haligate/base/time.hpp"
 #include "net/sip/datagram.hpp"
@@ -35,11 +36,11 @@ private:
     struct Lane {
         std::list<std::pair<Duration, Item>> waiting;
         std::size_t bytes = 0;
+        /// None has been served promptly since.
+        std::optional<Duration> late_since;
     };
 
     struct Queue {
-        /// It has not been empty since.
-        Duration began{};
         std::array<Lane, 3> lanes;
         /// How much of its present turn it has had.
         int spent = 0;
@@ -48,7 +49,7 @@ private:
     using Queues = std::map<std::pair<std::uint16_t, std::string>, Queue>;
 
     Item take(Lane& lane);
-    void refuse_stale(Queue& queue, Duration now);
+    void refuse_stale(Lane& lane, Duration now);
 
     std::function<void(const Datagram&)> refuse_;
     /// By the peer's port and address.
