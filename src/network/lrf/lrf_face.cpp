@@ -65,6 +65,19 @@ Location read_dereferenced(const net::HttpResult& result, Losses& losses) {
     return std::move(response.document.location);
 }
 
+/// For the call that `named` finds: it is surely still this caller's, and has all that they say.
+bool knows_all(const calls::Call& call, const Identities& named, Time now) {
+    const auto lacks = [&](std::string Identities::* key) {
+        return !(named.*key).empty() && (call.identities.*key).empty();
+    };
+    const auto differs = [&](std::string Identities::* key) {
+        return !(named.*key).empty() && named.*key != call.identities.*key;
+    };
+    return call.former_esrk.empty() && (!call.latest || now - call.latest->received <= longest_silence) &&
+           !lacks(&Identities::msisdn) && !differs(&Identities::imsi) && !differs(&Identities::imei) &&
+           !differs(&Identities::uri) && !differs(&Identities::cell);
+}
+
 /// As it stands in a URI.
 std::string host_of(const net::Endpoint& endpoint) {
     const std::string text = endpoint.text();
@@ -84,7 +97,9 @@ std::string read_domain(const settings::Table& table, std::string_view key) {
 
 LrfSettings LrfSettings::read(const settings::Table& table) {
     LrfSettings s;
-    for (const settings::Table& client : net::client_tables(table)) {
+    // A reload may take the last client away, and must then shut it out.
+    for (const settings::Table& client :
+         table.has("client") ? net::client_tables(table) : std::vector<settings::Table>()) {
         s.clients.push_back({net::Client::read(client, false), client.flag("dialog_events", true),
                              client.text("subscribe_to", ""), client.flag("trust_from", false)});
         try {
@@ -244,6 +259,16 @@ void LrfFace::join_call(Exchange& exchange, calls::Report report) {
     exchange.opened_call = !known || is_over;
     // Only a call that the LRF alone has heard of can expect nothing from anyone else.
     exchange.request.is_reported = !exchange.opened_call && (!known->route || known->route->session.empty());
+    if (!exchange.opened_call && knows_all(*known, report.identities, calls_.now())) {
+        // The usual case, in which the call is stored once, with its route.
+        exchange.request.call_id = known->id;
+        calls_.record({.kind = calls::Record::Kind::reported,
+                       .call = known,
+                       .party = std::move(report.from),
+                       .received = std::move(report.message),
+                       .losses = std::move(report.losses)});
+        return;
+    }
     // With no scan to look up, this runs before the report returns, so routing need not wait for the disk.
     const auto id = std::make_shared<std::string>();
     report.amend = [id](const calls::Call& call) { *id = call.id; };
