@@ -157,7 +157,8 @@ protected:
     Certificates certificates;
     RunningGateway gateway{
         {fmt::format("[sip]\ntls_listen = '127.0.0.1'\ntls = {}\n"
-                     "client = [{{ id = 'psap', certificate = 'psap.example.test' }}]",
+                     "client = [{{ id = 'psap', certificate = 'psap.example.test' }}]\n"
+                     "[routing]\nclient = [{{ id = 'e', certificate = 'localhost', dialog_events = false }}]",
                      Certificates::toml(certificates.server))}};
     std::string uri = gateway.open_call(call_json)["sip_uri"].text();
 };
@@ -182,6 +183,19 @@ TEST_F(SipOverTls, RulesGoByTheNameInTheCertificate) {
     EXPECT_TRUE(contains(query(certificates.server, uri).err, "403"));
     const std::string plain = "sip:" + net::sip::user_of(uri) + '@' + gateway.address("sip");
     EXPECT_TRUE(contains(query(certificates.client, plain).err, "403"));
+}
+
+TEST_F(SipOverTls, TheLrfRefusesAMissingOrWrongCertificate) {
+    const auto invite = [&](const net::TlsSettings& as) {
+        return Process({"openssl", "s_client", "-quiet", "-connect", gateway.address("sips"), "-cert",
+                        as.certificate, "-key", as.key},
+                       sip_request("INVITE", "urn:service:sos", random_token(), "", "", "TLS"));
+    };
+    invite(certificates.server).await_output("SIP/2.0 300");
+    invite(certificates.client).await_output("SIP/2.0 403");
+    RawSocket plain(gateway.address("sip"));
+    plain.send(sip_request("INVITE", "urn:service:sos", "a"));
+    EXPECT_TRUE(contains(receive_sip(plain), "SIP/2.0 403"));
 }
 
 TEST_F(SipOverTls, TheQueryCommandChecksTheServer) {

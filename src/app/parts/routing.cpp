@@ -36,6 +36,12 @@ void add_lrf(Gateway& gateway) {
         agent->handle(method,
                       [&face](const net::sip::TransactionPtr& transaction) { face.handle(transaction); });
     }
+    gateway.on_reload("routing", [agent, &face](const Configuration& config) -> Task {
+        return [agent, &face, settings = network::LrfSettings::read(config.table.table("routing"))] {
+            agent->post([&face, settings] { face.reconfigure(settings); });
+        };
+    });
+    gateway.needs_restart({"routing.references.tls"});
     gateway.on_start([agent, &face] { agent->post([&face] { face.resume(); }); });
 }
 

@@ -2,6 +2,7 @@
 
 #include "app/parts/parts.hpp"
 #include "haligate/base/error.hpp"
+#include "manage/admin/exposition.hpp"
 #include "net/sip/agent.hpp"
 #include "psap/presence/presence_face.hpp"
 
@@ -52,6 +53,17 @@ net::sip::Agent& make_agent(Gateway& gateway, const settings::Table& section) {
     return agent;
 }
 
+void measure(manage::Exposition& out, const net::sip::Agent::Counts& counts, std::size_t subscriptions) {
+    out.gauge("haligate_sip_subscriptions", "Presence subscriptions in force.").add({}, subscriptions);
+    out.gauge("haligate_sip_connections", "Open SIP connections, on TCP and TLS.")
+        .add({}, counts.connections);
+    out.gauge("haligate_sip_transactions", "SIP requests that have no final response yet.");
+    out.add({{"direction", "in"}}, counts.owed);
+    out.add({{"direction", "out"}}, counts.awaited);
+    out.counter("haligate_sip_refused_total", "Requests that the SIP listener shed with 503.")
+        .add({}, counts.refused);
+}
+
 }  // namespace
 
 void add_sip(Gateway& gateway) {
@@ -65,6 +77,14 @@ void add_sip(Gateway& gateway) {
     agent.handle(
         "SUBSCRIBE", [&face](const net::sip::TransactionPtr& transaction) { face.subscribe(*transaction); },
         psap::PresenceFace::capabilities());
+    gateway.on_reload("sip", [&agent, &face](const Configuration& config) -> Task {
+        const auto settings = psap::PresenceSettings::read(config.table.table("sip"));
+        return [&agent, &face, settings, &methods = config.methods] {
+            agent.post([&face, settings, &methods] { face.reconfigure(settings, methods); });
+        };
+    });
+    gateway.status().measure(
+        [&agent, &face](manage::Exposition& out) { measure(out, agent.counts(), face.subscriptions()); });
     gateway.on_start([&agent] { agent.start(); });
     gateway.on_stop([&agent, &face] {
         std::promise<void> told;
