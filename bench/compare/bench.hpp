@@ -35,7 +35,13 @@ void compare_mlp(Bench& bench);
 void compare_e2(Bench& bench);
 void compare_nq(Bench& bench);
 
+// sip.cpp
+void compare_subscribe(Bench& bench);
+void compare_invite(Bench& bench);
+
 // latency.cpp
+/// `delays` are milliseconds, in rising order.
+void state_latency(Bench& bench, const std::string& what, const std::vector<double>& delays, double limit);
 void measure_latency(Bench& bench);
 
 // capacity.cpp

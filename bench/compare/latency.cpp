@@ -61,14 +61,6 @@ struct Face {
     double half_rate = 0;
 };
 
-void state_latency(Bench& bench, const std::string& what, const std::vector<double>& delays, double limit) {
-    const double p99 = delays.at(delays.size() * 99 / 100);
-    bench.report.state(what,
-                       fmt::format("p99 {:.2f} ms; median {:.2f} ms, slowest {:.1f} ms", p99,
-                                   delays.at(delays.size() / 2), delays.back()),
-                       fmt::format("p99 under {} ms", limit), p99 < limit);
-}
-
 void measure_faces(Bench& bench, Site& site, std::vector<Face> faces) {
     kit::RunningGateway& gateway = site.gateway();
     for (Face& face : faces) {
@@ -98,6 +90,14 @@ void measure_faces(Bench& bench, Site& site, std::vector<Face> faces) {
 }
 
 }  // namespace
+
+void state_latency(Bench& bench, const std::string& what, const std::vector<double>& delays, double limit) {
+    const double p99 = delays.at(delays.size() * 99 / 100);
+    bench.report.state(what,
+                       fmt::format("p99 {:.2f} ms; median {:.2f} ms, slowest {:.1f} ms", p99,
+                                   delays.at(delays.size() / 2), delays.back()),
+                       fmt::format("p99 under {} ms", limit), p99 < limit);
+}
 
 void measure_latency(Bench& bench) {
     Site& calls = bench.with_calls();

@@ -22,9 +22,17 @@ struct Row {
 
 /// In the order in which they run.
 const std::vector<Row> rows{
-    {"held", compare_held},     {"mlp", compare_mlp},           {"e2", compare_e2},
-    {"nq", compare_nq},         {"latency", measure_latency},   {"new-calls", measure_new_calls},
-    {"memory", measure_memory}, {"start-up", measure_start_up}, {"growth", measure_growth},
+    {"held", compare_held},
+    {"mlp", compare_mlp},
+    {"e2", compare_e2},
+    {"nq", compare_nq},
+    {"subscribe", compare_subscribe},
+    {"invite", compare_invite},
+    {"latency", measure_latency},
+    {"new-calls", measure_new_calls},
+    {"memory", measure_memory},
+    {"start-up", measure_start_up},
+    {"growth", measure_growth},
     {"cores", measure_cores},
 };
 

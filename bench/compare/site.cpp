@@ -41,6 +41,10 @@ bool holds(std::string_view answer, std::string_view tag, std::uint64_t number) 
 
 }  // namespace
 
+std::uint64_t scattered(std::uint64_t number, std::uint64_t count) {
+    return number * scattering_prime % count;
+}
+
 std::string http_get(std::string_view path) {
     return fmt::format("GET {} HTTP/1.1\r\nHost: bench\r\n\r\n", path);
 }
@@ -87,7 +91,7 @@ Tally Site::open_calls(std::size_t count) {
 }
 
 std::uint64_t Site::call_for(std::uint64_t request) const {
-    return request * scattering_prime % calls_.size();
+    return scattered(request, calls_.size());
 }
 
 Workload Site::held(std::size_t connections) const {

@@ -56,6 +56,9 @@ private:
     std::vector<Call> calls_;
 };
 
+/// Visits every number below `count` before any comes round again.
+std::uint64_t scattered(std::uint64_t number, std::uint64_t count);
+
 std::string http_get(std::string_view path);
 std::string http_post(std::string_view path, std::string_view body);
 

@@ -10,7 +10,8 @@ namespace haligate::kit {
 namespace {
 
 std::vector<std::string> command(const std::string& config, const std::vector<std::string>& definitions,
-                                 std::uint16_t port, const std::string& runtime) {
+                                 const std::vector<std::string>& options, std::uint16_t port,
+                                 const std::string& runtime) {
     std::vector<std::string> words{"/usr/sbin/kamailio",
                                    "-DD",
                                    "-E",
@@ -23,13 +24,15 @@ std::vector<std::string> command(const std::string& config, const std::vector<st
     for (const std::string& definition : definitions) {
         words.insert(words.end(), {"-A", definition});
     }
+    words.insert(words.end(), options.begin(), options.end());
     return words;
 }
 
 }  // namespace
 
-Kamailio::Kamailio(const std::string& config, const std::vector<std::string>& definitions)
-    : process_(command(config, definitions, port_, runtime_.path())) {
+Kamailio::Kamailio(const std::string& config, const std::vector<std::string>& definitions,
+                   const std::vector<std::string>& options)
+    : process_(command(config, definitions, options, port_, runtime_.path())) {
     const std::string bound = fmt::format(" 0100007F:{:04X} ", port_);
     eventually([&] {
         return !process_.is_running() || read_file("/proc/net/udp").find(bound) != std::string::npos;
