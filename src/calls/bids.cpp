@@ -10,7 +10,7 @@ void Calls::bid(const CallPtr& call, Want want, Duration patience, std::function
         state.forward(call, want, patience, std::move(done));
         return;
     }
-    if (call->is_located() && (want != Want::fresh || state.locators.empty())) {
+    if (call->is_located() && (want != Want::fresh || (state.locators.empty() && state.cluster == nullptr))) {
         done(held_answer(call, want, Failure::none));
         return;
     }
@@ -52,7 +52,11 @@ std::size_t Calls::waiting_bids() const {
 
 bool Calls::can_locate(const Call& call) const {
     const std::scoped_lock lock(state_->mutex);
-    return state_->locator_for(call) != nullptr;
+    return state_->is_locatable(call);
+}
+
+bool Calls::State::is_locatable(const Call& call) const {
+    return locator_for(call) != nullptr || (cluster != nullptr && !call.serving_node.face.empty());
 }
 
 Locator* Calls::State::locator_for(const Call& call) const {
@@ -62,11 +66,18 @@ Locator* Calls::State::locator_for(const Call& call) const {
 }
 
 bool Calls::State::ask(const CallPtr& call, Deferred& deferred) {
-    Locator* locator = locator_for(*call);
-    if (locator != nullptr && audience.begin_attempt(call->id)) {
-        deferred.emplace_back([this, locator, call] { attempt(*locator, call); });
+    if (!is_locatable(*call)) {
+        return false;
     }
-    return locator != nullptr;
+    if (audience.begin_attempt(call->id)) {
+        Locator* locator = locator_for(*call);
+        if (locator != nullptr && (cluster == nullptr || locator->reaches(*call))) {
+            deferred.emplace_back([this, locator, call] { attempt(*locator, call); });
+        } else {
+            deferred.emplace_back([this, locator, call] { relay_attempt(locator, call); });
+        }
+    }
+    return true;
 }
 
 CallStore::Done Calls::State::then_locate(const std::string& id, CallStore::Done acknowledge) {

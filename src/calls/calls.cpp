@@ -1,5 +1,7 @@
 #include "calls/calls.hpp"
 
+#include <algorithm>
+
 #include "calls/state.hpp"
 
 namespace haligate::calls {
@@ -9,7 +11,7 @@ Calls::Calls(Settings settings, Scheduler& scheduler, CallStore& store)
     const Time now = scheduler.now();
     for (const CallPtr& call : store.load()) {
         if (call->expires > now) {
-            state_->index(call);
+            state_->admit(call, std::max(now - call->renewed, Duration::zero()));
         } else {
             store.erase(call->id, {});
         }
@@ -37,14 +39,6 @@ void Calls::observe(Listener listener) {
 
 void Calls::observe_own(Listener listener) {
     state_->audience.add_observer(std::move(listener), Audience::Origin::this_node);
-}
-
-void Calls::use(Cluster& cluster) {
-    state_->cluster = &cluster;
-}
-
-Cluster* Calls::cluster() const {
-    return state_->cluster;
 }
 
 Duration Calls::store_lag() const {

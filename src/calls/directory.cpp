@@ -107,6 +107,10 @@ CallPtr Directory::by_esrk(const std::string& esrk) const {
     return latest_under(esrk_key + international_number(esrk, country_code_));
 }
 
+std::vector<CallPtr> Directory::sharing_esrk(const std::string& esrk) const {
+    return esrk.empty() ? std::vector<CallPtr>() : under(esrk_key + international_number(esrk, country_code_));
+}
+
 std::vector<CallPtr> Directory::under(const std::string& key) const {
     const std::span<const CallPtr> calls = index_.under(key);
     return {calls.rbegin(), calls.rend()};

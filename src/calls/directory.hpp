@@ -22,6 +22,8 @@ public:
     /// See Calls::find().
     CallPtr find(const Identities& keys) const;
     CallPtr by_esrk(const std::string& esrk) const;
+    /// More than one only while a key is changing hands.
+    std::vector<CallPtr> sharing_esrk(const std::string& esrk) const;
     /// The calls that share a number, IMSI, IMEI or URI with `keys`, whatever else differs.
     std::vector<CallPtr> sharing_identity(const Identities& keys) const;
     /// Whether the two name different phones or subscribers.

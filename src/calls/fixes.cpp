@@ -111,6 +111,19 @@ bool add_fix(Call& call, Fix fix, const CoarseFixRule& rule) {
     return true;
 }
 
+void forget_future(Call& call, Time now, Time arrival) {
+    for (FixPtr* held : {&call.latest, &call.cell}) {
+        if (*held && (*held)->received > now) {
+            Fix fix = **held;
+            if (fix.location.time == fix.received) {
+                fix.location.time = arrival;
+            }
+            fix.received = arrival;
+            *held = std::make_shared<const Fix>(std::move(fix));
+        }
+    }
+}
+
 bool revise_fix(Call& call, Fix fix, const CoarseFixRule& rule) {
     const auto is_superseded = [&](const FixPtr& held) {
         return held && held->received == fix.received && held->location.time == fix.location.time &&

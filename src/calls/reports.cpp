@@ -7,13 +7,9 @@
 #include "haligate/base/text.hpp"
 #include "haligate/location/confidence.hpp"
 #include "support/crypto.hpp"
-#include "support/log.hpp"
 
 namespace haligate::calls {
 namespace {
-
-/// i3 lets a location URI live for under a day, however often the caller is reported.
-constexpr Duration longest_call = std::chrono::hours(24) - std::chrono::minutes(1);
 
 /// A late report must not take back an ESRK that has been lent to another caller since.
 Identities without_lost_esrk(Identities reported, const Call& call, const Directory& directory) {
@@ -84,39 +80,13 @@ void Calls::State::transact(const std::function<void(Deferred&)>& change) {
     }
 }
 
-void Calls::State::index(const CallPtr& call) {
-    if (const CallPtr before = directory.by_id(call->id)) {
-        expiries_.erase({before->expires, before->id});
-    }
-    expiries_.emplace(call->expires, call->id);
-    directory.put(call);
-}
-
-/// Stored too, so that an older call cannot come back under these keys after a release or a restart.
-void Calls::State::take_keys_from_others(const Call& call) {
-    const auto change = [&](const CallPtr& other, const auto& edit) {
-        if (other && other->id != call.id) {
-            auto changed = std::make_shared<Call>(*other);
-            edit(*changed);
-            ++changed->revision;
-            index(changed);
-            store.save(changed, {});
-        }
-    };
-    if (!call.superseded) {
-        for (const CallPtr& other : directory.sharing_identity(call.identities)) {
-            // Some phones share an IMEI, and one caller must not displace another.
-            const Identities subscriber{.msisdn = other->identities.msisdn, .imsi = other->identities.imsi};
-            const bool same_number = !subscriber.msisdn.empty() &&
-                                     directory.same_number(subscriber.msisdn, call.identities.msisdn);
-            if (same_number || !directory.contradict(subscriber, call.identities)) {
-                change(other, [](Call& older) { older.superseded = true; });
-            }
-        }
-    }
-    if (!call.identities.esrk.empty()) {
-        change(directory.by_esrk(call.identities.esrk),
-               [](Call& older) { older.former_esrk = std::exchange(older.identities.esrk, {}); });
+void Calls::State::amend(const CallPtr& call, const std::function<void(Call&)>& edit) {
+    if (call) {
+        const auto changed = std::make_shared<Call>(*call);
+        edit(*changed);
+        ++changed->revision;
+        directory.put(changed);
+        store.save(changed, {});
     }
 }
 
@@ -129,9 +99,9 @@ CallPtr Calls::State::create(const Identities& identities) {
                                                         .token = random_token(),
                                                         .identities = identities,
                                                         .started = now,
-                                                        .expires = now + settings.lifetime});
-    take_keys_from_others(*call);
-    index(call);
+                                                        .expires = now + settings.lifetime, .renewed = now});
+    admit(call, {});
+    settle_keys(call->id, Claim::this_call_wins);
     return call;
 }
 
@@ -196,18 +166,21 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
         const auto call = std::make_shared<Call>(*before);
         ++call->revision;
         if (!is_revision) {
-            call->expires = std::min(fix.received + settings.lifetime, call->started + longest_call);
+            renew(*call);
+            forget_future(*call, scheduler.now(), fix.received);
         }
         merge(call->identities, without_lost_esrk(report.identities, *call, directory));
+        const FixPtr held = call->latest;
         (is_revision ? revise_fix : add_fix)(*call, std::move(fix), settings.coarse_fix);
         call->opened_with_fix |= event == Event::opened && call->is_located();
         if (report.amend) {
             report.amend(*call);
         }
-        const bool is_latest = call->latest != before->latest;
+        const bool is_latest = call->latest != held;
         record(completed(std::move(entry), call, scheduler.now(), is_latest));
         if (event == Event::released) {
-            end(call, done, deferred);
+            store.erase(id, receipt_for(call, done));
+            end(call, Audience::Origin::this_node, deferred);
             return;
         }
         keep(call, *before, report.is_final, done);
@@ -223,9 +196,6 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
 /// Indexes and stores a changed call, and has it located if that is still to do.
 void Calls::State::keep(const std::shared_ptr<Call>& call, const Call& before, bool is_final,
                         const Done& done) {
-    if (call->identities != before.identities) {
-        take_keys_from_others(*call);
-    }
     bool asks = settings.locates_on_start && !call->was_asked && !is_final && locator_for(*call) != nullptr;
     if (call->serving_node != before.serving_node) {
         // A question that was put to the node which the caller has left is put to the new one.
@@ -234,33 +204,18 @@ void Calls::State::keep(const std::shared_ptr<Call>& call, const Call& before, b
         asks |= was_under_way;
     }
     call->was_asked |= asks || is_final;
-    index(call);
+    directory.put(call);
+    if (call->identities != before.identities) {
+        settle_keys(call->id, Claim::this_call_wins);
+    }
     store.save(call, asks ? then_locate(call->id, receipt_for(call, done)) : receipt_for(call, done));
 }
 
-void Calls::State::end(const CallPtr& call, Done done, Deferred& deferred) {
-    expiries_.erase({directory.by_id(call->id)->expires, call->id});
+void Calls::State::end(const CallPtr& call, Audience::Origin origin, Deferred& deferred) {
+    lifetimes.remove(call->id);
     directory.remove(call->id);
-    store.erase(call->id, receipt_for(call, std::move(done)));
     audience.answer_all(call, Failure::released, deferred);
-    audience.announce(Event::released, call, deferred);
-}
-
-void Calls::State::expire_calls() {
-    // In slices, so that a great many calls expiring together hold up no bid.
-    constexpr int slice = 200;
-    int expired = 0;
-    transact([&](Deferred& deferred) {
-        const Time now = scheduler.now();
-        for (; expired < slice && !expiries_.empty() && expiries_.begin()->first <= now; ++expired) {
-            const CallPtr call = directory.by_id(expiries_.begin()->second);
-            log::info("call expired without a release", {{"call", call->id}});
-            record({.kind = Record::Kind::released, .call = call, .outcome = "expired"});
-            end(call, {}, deferred);
-        }
-    });
-    expiry_timer_ = scheduler.after(Duration(expired == slice ? 1 : 1000),
-                                    if_alive([](State& state) { state.expire_calls(); }));
+    audience.announce(Event::released, call, deferred, origin);
 }
 
 void Calls::open(Report report, Done done) {

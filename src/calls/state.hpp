@@ -1,11 +1,12 @@
 #pragma once
 
 #include <mutex>
-#include <set>
 
 #include "calls/audience.hpp"
 #include "calls/calls.hpp"
+#include "calls/cluster.hpp"
 #include "calls/directory.hpp"
+#include "calls/lifetimes.hpp"
 
 namespace haligate::calls {
 
@@ -38,14 +39,32 @@ public:
 
     // reports.cpp. These need the lock.
     CallPtr create(const Identities& identities);
-    void index(const CallPtr& call);
-    void end(const CallPtr& call, Done done, Deferred& deferred);
-    // These take it.
+    /// Changes and stores a call, if there is one, and tells nobody.
+    void amend(const CallPtr& call, const std::function<void(Call&)>& edit);
+    void end(const CallPtr& call, Audience::Origin origin, Deferred& deferred);
+    // This takes it.
     void look_up_and_apply(const std::string& id, Report report, Event event, Done done, Task applied = {});
+
+    // keys.cpp. It needs the lock.
+    enum class Claim { this_call_wins, later_call_wins };
+    /// Leaves each key of this call with one call alone.
+    void settle_keys(const std::string& id, Claim claim);
+
+    // expiry.cpp. The first two need the lock.
+    /// Adds or replaces a call that was renewed `age` ago.
+    void admit(const CallPtr& call, Duration age);
+    void renew(Call& call);
     void expire_calls();
 
-    // bids.cpp. The first three need the lock.
+    // replica.cpp
+    void take_in(const std::vector<Cluster::Change>& changes);
+    /// Has another node ask the location server, and uses `fallback`, which may be null, if none can.
+    void relay_attempt(Locator* fallback, const CallPtr& call);
+
+    // bids.cpp. The first four need the lock.
     Locator* locator_for(const Call& call) const;
+    /// By a location server of this node, or perhaps of another.
+    bool is_locatable(const Call& call) const;
     /// False if no location server can locate the call. One attempt serves all who ask meanwhile.
     bool ask(const CallPtr& call, Deferred& deferred);
     void wait(const std::string& id, Want want, Duration patience, std::function<void(const Answer&)> done);
@@ -68,6 +87,7 @@ public:
 
     mutable std::mutex mutex;
     Directory directory;
+    Lifetimes lifetimes;
     Audience audience;
     bool lets_bids_wait = true;
 
@@ -75,9 +95,16 @@ private:
     void apply(const std::string& id, const Report& report, Fix fix, Record entry, Event event,
                const Done& done, bool is_revision);
     void keep(const std::shared_ptr<Call>& call, const Call& before, bool is_final, const Done& done);
-    void take_keys_from_others(const Call& call);
+    /// True if the call is new, or has other keys than before.
+    bool adopt(const Cluster::Change& change, Deferred& deferred);
+    void adopt_end(const std::string& id, Deferred& deferred);
+    void state_expiry(Call& call) const;
+    void notice_clock_step();
 
-    std::set<std::pair<Time, std::string>> expiries_;
+    /// The time of day at an uptime of zero.
+    Time clock_origin_ = scheduler.now() - scheduler.uptime();
+    /// Their `expires` is from before the clock was stepped.
+    std::vector<CallPtr> misdated_;
     Timer expiry_timer_;
 };
 

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <array>
 
+#include "haligate/base/error.hpp"
 #include "haligate/codec/location_json.hpp"
 #include "haligate/location/geometry.hpp"
 #include "records/fix_document.hpp"
+#include "support/log.hpp"
 
 namespace haligate::store {
 namespace {
@@ -92,6 +94,7 @@ std::string write_call(const Call& call) {
     json::Value out = json::to_json(call.identities);
     out.set("id", call.id).set("token", call.token).set("revision", call.revision);
     out.set("started", format_time(call.started)).set("expires", format_time(call.expires));
+    out.set("renewed", format_time(call.renewed));
     out.set("opened_with_fix", call.opened_with_fix).set("superseded", call.superseded);
     if (!call.former_esrk.empty()) {
         out.set("former_esrk", call.former_esrk);
@@ -132,6 +135,7 @@ Call read_call(std::string_view document) {
               .former_esrk = stored["former_esrk"].text(),
               .started = read_time(stored["started"]),
               .expires = read_time(stored["expires"]),
+              .renewed = parse_time(stored["renewed"].text()).value_or(read_time(stored["started"])),
               .revision = static_cast<std::uint64_t>(stored["revision"].number().value_or(0)),
               .opened_with_fix = stored["opened_with_fix"].flag().value_or(false),
               .superseded = stored["superseded"].flag().value_or(false),
@@ -154,6 +158,15 @@ Call read_call(std::string_view document) {
         }
     }
     return call;
+}
+
+calls::CallPtr read_stored_call(std::string_view id, std::string_view document) {
+    try {
+        return std::make_shared<const Call>(read_call(document));
+    } catch (const BadInput& error) {
+        log::error("a stored call is damaged", {{"call", id}, {"cause", error.what()}});
+        return nullptr;
+    }
 }
 
 }  // namespace haligate::store

@@ -7,10 +7,8 @@
 #include <unordered_map>
 #include <utility>
 
-#include "haligate/base/error.hpp"
 #include "store/call_document.hpp"
 #include "store/home.hpp"
-#include "support/log.hpp"
 #include "support/scheduler.hpp"
 
 namespace haligate::store {
@@ -38,10 +36,8 @@ public:
         const std::scoped_lock lock(database_mutex_);
         std::vector<calls::CallPtr> loaded;
         for (Rows rows = database_.query("SELECT id, document FROM calls"); rows.next();) {
-            try {
-                loaded.push_back(std::make_shared<const calls::Call>(read_call(rows.text(1))));
-            } catch (const BadInput& error) {
-                log::error("a stored call is damaged", {{"call", rows.text(0)}, {"cause", error.what()}});
+            if (calls::CallPtr call = read_stored_call(rows.text(0), rows.text(1))) {
+                loaded.push_back(std::move(call));
             }
         }
         return loaded;
