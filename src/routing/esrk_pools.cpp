@@ -1,11 +1,17 @@
 #include "routing/esrk_pools.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace haligate::routing {
+namespace {
 
-EsrkPools::EsrkPools(Duration guard, std::function<bool(const std::string&)> is_in_use)
-    : guard_(guard), is_in_use_(std::move(is_in_use)) {}
+constexpr Duration recall_interval = std::chrono::minutes(1);
+
+}  // namespace
+
+EsrkPools::EsrkPools(Duration guard, KeyTest is_in_use, KeyTest may_lend)
+    : guard_(guard), is_in_use_(std::move(is_in_use)), may_lend_(std::move(may_lend)) {}
 
 void EsrkPools::restore(const EsrkLedger& ledger, Time now) {
     const std::scoped_lock lock(mutex_);
@@ -13,7 +19,7 @@ void EsrkPools::restore(const EsrkLedger& ledger, Time now) {
         if (!returned && !is_in_use_(esrk)) {
             mark(esrk, now);
         } else {
-            keys_[esrk].returned = returned;
+            keys_[esrk].returned = returned ? std::optional(std::min(*returned, now)) : std::nullopt;
         }
     }
 }
@@ -21,15 +27,37 @@ void EsrkPools::restore(const EsrkLedger& ledger, Time now) {
 std::string EsrkPools::lend(const EsrkRanges& ranges, Time now) {
     const std::scoped_lock lock(mutex_);
     const Pool& pool = pool_of(ranges);
-    while (!pool.empty() && pool.begin()->first + guard_ <= now) {
-        std::string esrk = pool.begin()->second;
+    for (auto next = pool.begin(); next != pool.end() && next->first + guard_ <= now;) {
+        const std::string& candidate = (next++)->second;
+        if (may_lend_ && !may_lend_(candidate)) {
+            continue;
+        }
+        std::string esrk = candidate;
         // One that the network gave to a call counts as lent too, and comes back when that call ends.
         mark(esrk, std::nullopt);
         if (!is_in_use_(esrk)) {
             return esrk;
         }
     }
+    if (may_lend_ && now - last_recall_ >= recall_interval) {
+        recall_unused(now);
+    }
     return "";
+}
+
+/// Another node that routes a call anew takes its key away, and only the call shows that.
+void EsrkPools::recall_unused(Time now) {
+    last_recall_ = now;
+    for (const auto& [esrk, key] : keys_) {
+        if (!key.returned && !is_in_use_(esrk)) {
+            mark(esrk, now);
+        }
+    }
+}
+
+void EsrkPools::end_loan(const std::string& esrk, Time now) {
+    const std::scoped_lock lock(mutex_);
+    mark(esrk, now);
 }
 
 void EsrkPools::give_back(const std::string& esrk, Time now) {

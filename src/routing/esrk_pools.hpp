@@ -14,8 +14,11 @@ namespace haligate::routing {
 /// Lends ESRKs, least recently used first. A key may be in several pools. Any thread may use it.
 class EsrkPools {
 public:
+    using KeyTest = std::function<bool(const std::string& esrk)>;
+
     /// `is_in_use` tells whether a live call has a key, whoever gave it to that call.
-    EsrkPools(Duration guard, std::function<bool(const std::string& esrk)> is_in_use);
+    /// `may_lend`, if given, tells this node's keys from those of other nodes.
+    EsrkPools(Duration guard, KeyTest is_in_use, KeyTest may_lend = {});
 
     /// Before the first loan. A key whose call ended while the gateway was down starts its guard time now.
     void restore(const EsrkLedger& ledger, Time now);
@@ -24,6 +27,8 @@ public:
     std::string lend(const EsrkRanges& ranges, Time now);
     /// Does nothing for a key that is in no pool.
     void give_back(const std::string& esrk, Time now);
+    /// For a key that some node is known to have lent, though this one may not have met its pool yet.
+    void end_loan(const std::string& esrk, Time now);
 
     /// What has changed since this was last called.
     EsrkLedger take_changes();
@@ -39,10 +44,13 @@ private:
     };
 
     Pool& pool_of(const EsrkRanges& ranges);
+    void recall_unused(Time now);
     void mark(const std::string& esrk, std::optional<Time> returned);
 
     Duration guard_;
-    std::function<bool(const std::string&)> is_in_use_;
+    KeyTest is_in_use_;
+    KeyTest may_lend_;
+    Time last_recall_;
     std::mutex mutex_;
     std::map<EsrkRanges, Pool> pools_;
     std::unordered_map<std::string, Key> keys_;

@@ -252,21 +252,27 @@ private:
     }
 
     /// A call keeps an ESRK that the network gave it, and one of ours for as long as its PSAP is the same.
-    void settle_esrk(Decision& decision, const calls::Call& call) {
-        const bool is_ours =
-            call.route && !call.identities.esrk.empty() && call.route->lent_esrk == call.identities.esrk;
-        Route& route = decision.route;
-        if (is_ours && call.route->uri == route.uri) {
-            route.lent_esrk = call.identities.esrk;
+    void settle_esrk(Decision decision, const CallPtr& call) {
+        const std::string& held = call->identities.esrk;
+        const bool is_ours = call->route && !held.empty() && call->route->lent_esrk == held;
+        if (is_ours && call->route->uri == decision.route.uri) {
+            decision.route.lent_esrk = held;
+        } else {
+            replaced_esrk_ = is_ours ? held : "";
+        }
+        if (decision.esrks.empty() || (!held.empty() && replaced_esrk_.empty())) {
+            keep_route(std::move(decision), call);
             return;
         }
-        replaced_esrk_ = is_ours ? call.identities.esrk : "";
-        if (!decision.esrks.empty() && (is_ours || call.identities.esrk.empty())) {
-            route.lent_esrk = router_.lend(decision);
-            if (route.lent_esrk.empty()) {
-                route.reasons.emplace_back("The PSAP's pool has no free ESRK.");
-            }
-        }
+        const auto pending = std::make_shared<Decision>(std::move(decision));
+        router_.lender_.lend(pending->esrks, pending->route.uri, call->id,
+                             [self = shared_from_this(), pending, call](const std::string& esrk) {
+                                 pending->route.lent_esrk = esrk;
+                                 if (esrk.empty()) {
+                                     pending->route.reasons.emplace_back("The PSAP's pool has no free ESRK.");
+                                 }
+                                 self->keep_route(std::move(*pending), call);
+                             });
     }
 
     void conclude(Decision decision, const CallPtr& call) {
@@ -287,10 +293,13 @@ private:
             done_(chosen, {});
             return;
         }
-        settle_esrk(decision, *call);
+        settle_esrk(std::move(decision), call);
+    }
+
+    void keep_route(Decision decision, const CallPtr& call) {
         calls::Report report{.location = news(decision, *call), .from = request_.from};
         report.identities.esrd = decision.cell && call->identities.esrd.empty() ? decision.cell->esrd : "";
-        route_ = std::make_shared<const Route>(std::move(chosen));
+        route_ = std::make_shared<const Route>(std::move(decision.route));
         report.amend = [route = route_, drops = !replaced_esrk_.empty()](calls::Call& routed) {
             routed.route = route;
             if (drops || !route->lent_esrk.empty()) {
@@ -307,12 +316,12 @@ private:
             longest_store_wait, [self] { self->answer({self->calls_.find_by_id(self->request_.call_id)}); });
         calls_.update(request_.call_id, std::move(report), [self](const calls::Receipt& receipt) {
             if (!receipt.call) {
-                self->router_.give_back(self->route_->lent_esrk);
+                self->router_.lender_.give_back(self->route_->lent_esrk);
             }
             self->answer(receipt);
             self->router_.scheduler_.post([self] { self->timer_.cancel(); });
         });
-        router_.give_back(replaced_esrk_);
+        router_.lender_.give_back(replaced_esrk_);
     }
 
     void answer(const calls::Receipt& receipt) {
@@ -358,21 +367,7 @@ private:
 };
 
 Router::Router(const Decider& decider, calls::Calls& calls, Scheduler& scheduler, Alarms& alarms)
-    : decider_(decider),
-      calls_(calls),
-      scheduler_(scheduler),
-      alarms_(alarms),
-      pools_(decider.settings().esrk_guard,
-             [&calls](const std::string& esrk) { return calls.find({.esrk = esrk}) != nullptr; }) {
-    calls.observe([this](calls::Event event, const CallPtr& call) {
-        if (event == calls::Event::released) {
-            give_back(call->identities.esrk);
-            if (call->route) {
-                give_back(call->route->lent_esrk);  // the network may have given the call another since
-            }
-        }
-    });
-}
+    : decider_(decider), calls_(calls), scheduler_(scheduler), lender_(decider.settings().esrk_guard, calls, scheduler, alarms) {}
 
 Task Router::route(Request request, Done done) {
     const auto session = std::make_shared<Session>(*this, std::move(request), std::move(done));
@@ -384,27 +379,6 @@ Task Router::route(Request request, Done done) {
             }
         });
     };
-}
-
-std::string Router::lend(const Decision& decision) {
-    std::string esrk = pools_.lend(decision.esrks, calls_.now());
-    const std::string alarm = "esrks." + decision.route.uri;
-    if (esrk.empty()) {
-        alarms_.raise(
-            {alarm, fmt::format("Every ESRK of {} is in use or within its guard time.", decision.route.uri),
-             "Calls reach that PSAP without an ESRK, so it can ask for a location only by the caller's "
-             "number.",
-             "Enlarge the pool, or check that calls are being released."});
-    } else {
-        alarms_.clear(alarm);
-    }
-    return esrk;
-}
-
-void Router::give_back(const std::string& esrk) {
-    if (!esrk.empty()) {
-        pools_.give_back(national_number(esrk), calls_.now());
-    }
 }
 
 }  // namespace haligate::routing

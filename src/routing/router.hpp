@@ -5,7 +5,7 @@
 
 #include "calls/calls.hpp"
 #include "routing/decider.hpp"
-#include "routing/esrk_pools.hpp"
+#include "routing/lender.hpp"
 #include "support/alarms.hpp"
 
 namespace haligate::routing {
@@ -49,19 +49,15 @@ public:
     Task route(Request request, Done done);
 
     const Decider& decider() const { return decider_; }
-    EsrkPools& pools() { return pools_; }
+    EsrkPools& pools() { return lender_.pools(); }
 
 private:
     class Session;
 
-    std::string lend(const Decision& decision);
-    void give_back(const std::string& esrk);
-
     const Decider& decider_;
     calls::Calls& calls_;
     Scheduler& scheduler_;
-    Alarms& alarms_;
-    EsrkPools pools_;
+    Lender lender_;
 };
 
 }  // namespace haligate::routing
