@@ -13,6 +13,7 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
+#include "store/cluster/shared_calls.hpp"
 #include "store/local_calls.hpp"
 #include "support/log.hpp"
 
@@ -67,6 +68,13 @@ store::Home open_home(const std::string& folder, const GatewayOptions& options, 
     return home;
 }
 
+std::unique_ptr<calls::CallStore> open_calls(const store::Home& home, Alarms& alarms) {
+    if (home.is_shared()) {
+        return store::open_shared_calls(home, alarms);
+    }
+    return store::open_local_calls(home.folder(), store::schemas::calls, alarms);
+}
+
 /// One for each core that this process may use.
 std::size_t loop_count(const Table& config) {
     cpu_set_t cores;
@@ -97,7 +105,7 @@ Gateway::Gateway(GatewayOptions options)
       home_(open_home(data_.path(), options_, config_)),
       loops_(loop_count(config_)),
       status_(alarms_, reloader_.methods()),
-      store_(store::open_local_calls(data_.path(), store::schemas::calls, alarms_)),
+      store_(open_calls(home_, alarms_)),
       calls_(calls::Settings::read(config_.table("calls")), loops_.first(), *store_) {
     if (const log::Level level = read_log_level(config_); !options_.is_trial) {
         log::set_level(level);
@@ -107,6 +115,11 @@ Gateway::Gateway(GatewayOptions options)
     });
     on_reload("", [this](const Configuration& config) { return prepare_certificates(config.table); });
     allow_all_file_descriptors();
+    if (auto* shared = dynamic_cast<store::SharedCalls*>(store_.get())) {
+        calls_.use(*shared);
+        on_start([shared] { shared->start(); });
+        on_stop([shared] { shared->stop(); });
+    }
 }
 
 Gateway::~Gateway() {

@@ -21,6 +21,6 @@ int main(int argc, char** argv) {
          .help = "An emergency-location gateway between mobile networks and PSAPs",
          .subcommands = {serve_command(), demo_command(), check_command(), convert_command(), query, import,
                          route_command(), decode_command(), testbed_command(), lab_command(), users_command(),
-                         owners_command(), backup_command(), restore_command()}},
+                         owners_command(), backup_command(), restore_command(), nodes_command()}},
         argc, argv);
 }

@@ -15,11 +15,15 @@ CREATE TABLE calls (id TEXT PRIMARY KEY, document TEXT NOT NULL) STRICT;
 CREATE TABLE calls (
     id TEXT COLLATE "C" PRIMARY KEY,
     document TEXT,               -- null once the call has ended
+    revision BIGINT,             -- as in the document; null for a call from a backup
     serial BIGINT NOT NULL,
     written TIMESTAMPTZ NOT NULL DEFAULT now());
 CREATE INDEX calls_by_serial ON calls (serial);
 CREATE TABLE call_log (serial BIGINT NOT NULL, roster BIGINT NOT NULL);
 INSERT INTO call_log VALUES (0, 0);
+CREATE TABLE nodes (
+    name TEXT COLLATE "C" PRIMARY KEY, machine TEXT NOT NULL, process BIGINT NOT NULL, folder TEXT NOT NULL,
+    shares BIGINT NOT NULL);     -- bit n: it lends the ESRKs that leave n when divided by 32
 )"}};
 
 constexpr std::array esrks_migrations{Migration{R"(

@@ -27,6 +27,10 @@ void RunningGateway::start() {
     if (!options_.store.empty()) {
         command.insert(command.end(), {"--store", options_.store});
     }
+    if (!options_.environment.empty()) {
+        command.insert(command.begin(), options_.environment.begin(), options_.environment.end());
+        command.insert(command.begin(), "env");
+    }
     process_ = std::make_unique<Process>(command);
     process_->await_output("\"}\n");
     ready_ = json::parse(process_->out());

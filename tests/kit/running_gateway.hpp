@@ -21,6 +21,8 @@ public:
         std::string data_folder;
         /// For --store.
         std::string store;
+        /// NAME=value, beside what the test has.
+        std::vector<std::string> environment;
     };
 
     RunningGateway() : RunningGateway(Options()) {}

@@ -31,5 +31,6 @@ Command owners_command();
 
 Command backup_command();
 Command restore_command();
+Command nodes_command();
 
 }  // namespace haligate::app

@@ -1,0 +1,67 @@
+#include "store/cluster/spool.hpp"
+
+#include <array>
+#include <filesystem>
+
+#include "store/call_document.hpp"
+
+namespace haligate::store {
+namespace {
+
+constexpr std::array migrations{Migration{R"(
+CREATE TABLE unsent (id TEXT PRIMARY KEY, document TEXT /* null once the call has ended */) STRICT;
+)"}};
+/// Not among schemas::all(), for it belongs to one node and to no backup.
+constexpr Schema schema{"unsent", migrations, true};
+
+std::string path_in(const std::string& data_folder) {
+    return data_folder + '/' + std::string(schema.name) + ".db";
+}
+
+}  // namespace
+
+bool Spool::exists_in(const std::string& data_folder) {
+    std::error_code error;
+    return std::filesystem::exists(path_in(data_folder), error) || error;
+}
+
+Database& Spool::database() {
+    if (!database_) {
+        database_ = home_.open(schema);
+    }
+    return *database_;
+}
+
+CallChanges Spool::read() {
+    CallChanges changes;
+    if (!exists_in(home_.folder())) {
+        return changes;
+    }
+    for (Rows rows = database().query("SELECT id, document FROM unsent"); rows.next();) {
+        const calls::CallPtr call = rows.is_null(1) ? nullptr : read_stored_call(rows.text(0), rows.text(1));
+        if (call || rows.is_null(1)) {
+            changes.emplace(rows.text(0), call);
+        }
+    }
+    return changes;
+}
+
+void Spool::add(const CallChanges& changes) {
+    Transaction transaction(database());
+    for (const auto& [id, call] : changes) {
+        database().run("INSERT OR REPLACE INTO unsent VALUES (?, ?)", id,
+                       call ? std::optional(write_call(*call)) : std::nullopt);
+    }
+    transaction.commit();
+}
+
+void Spool::remove() {
+    database_.reset();
+    // What a failure leaves behind is sent again at the next start, which changes nothing.
+    std::error_code ignored;
+    for (const char* suffix : {"-wal", "-shm", ""}) {
+        std::filesystem::remove(path_in(home_.folder()) + suffix, ignored);
+    }
+}
+
+}  // namespace haligate::store
