@@ -67,7 +67,7 @@ private:
 
     void look_up() {
         std::vector<Mac> macs;
-        for (const Sighting& sighting : usable_sightings(measured_.scan, finder_.rules_)) {
+        for (const Sighting& sighting : usable_sightings(measured_.scan, *finder_.rules_)) {
             macs.push_back(sighting.mac);
         }
         try {
@@ -144,7 +144,7 @@ private:
 
     /// Tells the call, unless it would learn nothing.
     Selection choose() {
-        Selection selection = select_address(measured_, candidates_, finder_.rules_);
+        Selection selection = select_address(measured_, candidates_, *finder_.rules_);
         const std::scoped_lock lock(delivery_);
         if (!delivered_ || delivered_->civic != selection.civic || delivered_->method != selection.method()) {
             delivered_ = calls::Finding{selection.civic, selection.method(), selection.explanation + remark_,

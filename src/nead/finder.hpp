@@ -9,6 +9,7 @@
 #include "nead/selection/selection.hpp"
 #include "nead/suspicion.hpp"
 #include "support/alarms.hpp"
+#include "support/live.hpp"
 #include "support/workers.hpp"
 
 namespace haligate::nead {
@@ -48,11 +49,13 @@ public:
     Finder(SelectionRules rules, Sources sources, Duration timeout, Scheduler& scheduler, Alarms& alarms);
 
     void find(const Location& location, std::function<void(calls::Finding)> done) override;
+    /// For a reload.
+    void use(std::shared_ptr<SelectionRules> rules) { rules_.replace(std::move(rules)); }
 
 private:
     class Search;
 
-    const SelectionRules rules_;
+    Live<SelectionRules> rules_;
     const Sources sources_;
     const Duration timeout_;
     Scheduler& scheduler_;

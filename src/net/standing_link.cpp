@@ -1,6 +1,7 @@
 #include "net/standing_link.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace haligate::net {
 
@@ -20,15 +21,41 @@ void StandingLink::hurry() {
 void StandingLink::dial() {
     is_waiting_ = false;
     redial_.cancel();
-    dial_(factory_, [this](std::string_view cause) { on_lost(cause); });
+    dial_(
+        [this](Connection& connection) {
+            connection_ = is_stopped_ ? nullptr : &connection;
+            return is_stopped_ ? nullptr : factory_(connection);
+        },
+        [this](std::string_view cause) { on_lost(cause); });
+}
+
+void StandingLink::stop() {
+    is_stopped_ = true;
+    is_waiting_ = false;
+    redial_.cancel();
+    alarms_.clear(alarm_.id);
+    if (connection_ != nullptr) {
+        connection_->close();
+    }
 }
 
 void StandingLink::on_working() {
     delay_ = first_delay;
     alarms_.clear(alarm_.id);
+    if (contact_ != nullptr) {
+        contact_->connections += std::exchange(is_working_, true) ? 0 : 1;
+        contact_->hear_unrecorded(loop_.now());
+    }
 }
 
 void StandingLink::on_lost(std::string_view cause) {
+    connection_ = nullptr;
+    if (std::exchange(is_working_, false)) {
+        --contact_->connections;
+    }
+    if (is_stopped_) {
+        return;
+    }
     alarm_.cause = cause;
     alarms_.raise(alarm_);
     is_waiting_ = true;

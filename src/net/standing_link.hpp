@@ -2,6 +2,7 @@
 
 #include "net/tcp.hpp"
 #include "support/alarms.hpp"
+#include "support/contact.hpp"
 
 namespace haligate::net {
 
@@ -18,10 +19,15 @@ public:
     /// The alarm's cause is filled in by each failure.
     StandingLink(Scheduler& loop, Dial dial, HandlerFactory factory, Alarms& alarms, Alarm alarm);
 
+    /// Keeps `contact`, if it is not null, up to date.
+    void report_to(Contact* contact) { contact_ = contact; }
+
     void dial();
+    /// Closes the connection for good, and clears the alarm.
+    void stop();
     /// Dials now if it was waiting to: someone needs the link.
     void hurry();
-    /// For the handler to call once the server has shown that it speaks the protocol.
+    /// For the handler to call whenever the server shows that it speaks the protocol.
     void on_working();
     /// For the handler to call when its connection has ended.
     void on_lost(std::string_view cause);
@@ -34,6 +40,11 @@ private:
     Alarm alarm_;
     Duration delay_ = first_delay;
     bool is_waiting_ = false;
+    bool is_working_ = false;
+    bool is_stopped_ = false;
+    /// Null while there is none.
+    Connection* connection_ = nullptr;
+    Contact* contact_ = nullptr;
     Timer redial_;
 };
 

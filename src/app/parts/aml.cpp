@@ -1,3 +1,4 @@
+#include <list>
 #include <map>
 #include <set>
 
@@ -50,19 +51,49 @@ void add_listener(Gateway& gateway, AmlReceiver& receiver) {
     gateway.serve_http("aml", 9310, {handler_of_live(face), AmlHttpFace::longest_body});
 }
 
-void add_smsc_links(Gateway& gateway, const settings::Table& section, AmlReceiver& receiver) {
-    net::EventLoop& loop = gateway.loops().first();
-    std::set<std::string> ids;
-    for (const settings::Table& table : section.tables("smsc")) {
-        const network::SmscSettings settings = network::SmscSettings::read(table);
-        if (!ids.insert(settings.id).second) {
-            table.fail("id", "an earlier SMSC has this id");
+/// The links to SMSCs. A reload binds afresh only to those whose own settings have changed.
+class SmscLinks {
+public:
+    SmscLinks(Gateway& gateway, AmlReceiver& receiver) : gateway_(gateway), receiver_(receiver) {}
+
+    Task prepare(const settings::Table& section) {
+        std::map<Definition, network::SmscSettings> wanted;
+        std::set<std::string> ids;
+        for (const settings::Table& table : section.tables("smsc")) {
+            if (!ids.insert(table.text("id")).second) {
+                table.fail("id", "an earlier SMSC has this id");
+            }
+            wanted.emplace(table.values(), network::SmscSettings::read(table));
         }
-        auto& link = gateway.make<network::SmscLink>(settings, receiver, loop,
-                                                     net::dial_to(loop, settings.connect), gateway.alarms());
-        gateway.on_start([&loop, &link] { loop.post([&link] { link.start(); }); });
+        return [this, wanted] { gateway_.loops().first().post([this, wanted] { use(wanted); }); };
     }
-}
+
+private:
+    using Definition = std::map<std::string, std::string>;
+
+    void use(const std::map<Definition, network::SmscSettings>& wanted) {
+        for (const auto& [definition, link] : bound_) {
+            if (!wanted.contains(definition)) {
+                link->stop();
+            }
+        }
+        std::erase_if(bound_, [&](const auto& entry) { return !wanted.contains(entry.first); });
+        net::EventLoop& loop = gateway_.loops().first();
+        for (const auto& [definition, smsc] : wanted) {
+            if (!bound_.contains(definition)) {
+                bound_[definition] = &all_.emplace_back(smsc, receiver_, loop,
+                                                        net::dial_to(loop, smsc.connect), gateway_.alarms());
+                all_.back().start(&gateway_.status().contact("aml", smsc.id));
+            }
+        }
+    }
+
+    Gateway& gateway_;
+    AmlReceiver& receiver_;
+    /// With the stopped ones, whose connections may still be closing.
+    std::list<network::SmscLink> all_;
+    std::map<Definition, network::SmscLink*> bound_;
+};
 
 }  // namespace
 
@@ -81,7 +112,10 @@ void add_aml(Gateway& gateway) {
     if (section.has("listen") || !section.has("smsc")) {
         add_listener(gateway, receiver);
     }
-    add_smsc_links(gateway, section, receiver);
+    auto& links = gateway.make<SmscLinks>(gateway, receiver);
+    gateway.on_start(links.prepare(section));
+    gateway.on_reload(
+        "aml", [&links](const Configuration& config) { return links.prepare(config.table.table("aml")); });
 }
 
 }  // namespace haligate::app

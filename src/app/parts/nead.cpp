@@ -1,6 +1,7 @@
 #include "app/parts/parts.hpp"
 #include "nead/finder.hpp"
 #include "network/nq/nq_face.hpp"
+#include "support/log.hpp"
 
 namespace haligate::app {
 namespace {
@@ -49,7 +50,22 @@ void add_nead(Gateway& gateway) {
         sources.local = nullptr;
         sources.suspicion = nullptr;
     }
-    gateway.calls().use(gateway.make<nead::Finder>(rules, sources, settings.timeout, loop, gateway.alarms()));
+    auto& finder = gateway.make<nead::Finder>(rules, sources, settings.timeout, loop, gateway.alarms());
+    gateway.calls().use(finder);
+
+    gateway.needs_restart({"nead.timeout"});
+    gateway.on_reload("nead", [&upstream](const Configuration& config) {
+        return upstream.prepare(network::UpstreamSettings::read(config.table.table("nead")));
+    });
+    gateway.on_reload(
+        "mappings", [&finder, apart = suspicion.apart_metres](const Configuration& config) -> Task {
+            return [&finder, apart, next = std::make_shared<nead::SelectionRules>(config.files)] {
+                finder.use(next);
+                if (next->position.apart_m != apart) {
+                    log::warning("restart needed to judge suspicious points by the new apart_m");
+                }
+            };
+        });
 }
 
 }  // namespace haligate::app

@@ -11,6 +11,13 @@ void add_neam(Gateway& gateway) {
     gateway.keep(open_neam(stores, gateway.config(), gateway.home(), gateway.mapping_files()));
     gateway.make<nead::Accounts>(stores.accounts, gateway.config().table("neam"));
     gateway.make<address::ColumnNames>(gateway.mapping_files());
+
+    gateway.on_reload("neam", [&accounts = *gateway.find<nead::Accounts>()](const Configuration& config) {
+        return accounts.prepare(config.table.table("neam"));
+    });
+    gateway.on_reload("nead", [&neam = *gateway.find<nead::Neam>()](const Configuration& config) -> Task {
+        return [&neam, hosts = nead::ElsHosts::read(config.table.table("nead"))] { neam.allow(hosts); };
+    });
 }
 
 }  // namespace haligate::app

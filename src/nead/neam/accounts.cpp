@@ -10,6 +10,7 @@
 #include "haligate/base/unicode.hpp"
 #include "nead/neam/throttle.hpp"
 #include "net/access.hpp"
+#include "support/live.hpp"
 #include "support/log.hpp"
 #include "support/password.hpp"
 
@@ -23,6 +24,8 @@ constexpr std::size_t longest_password = 1000;
 struct ConfiguredUser {
     User user;
     net::Client client;
+    /// It changes with the password.
+    std::string digest;
 };
 
 /// HTTP Basic has no room for a colon in a name.
@@ -49,10 +52,23 @@ ConfiguredUser read_user(const settings::Table& table) {
     }
     const User user{client.id, table.texts("owners"), table.flag("administrator", false), true};
     try {
-        return {in_stored_form(user), client};
+        return {in_stored_form(user), client, sha256(client.id + ':' + table.secret("password"))};
     } catch (const BadInput& error) {
         table.fail("", error.what());
     }
+}
+
+std::vector<ConfiguredUser> read_users(const settings::Table& neam) {
+    std::vector<ConfiguredUser> users;
+    for (const settings::Table& table : neam.tables("user")) {
+        ConfiguredUser one = read_user(table);
+        if (std::ranges::any_of(
+                users, [&](const ConfiguredUser& other) { return other.user.name == one.user.name; })) {
+            table.fail("id", "an earlier user has this id");
+        }
+        users.push_back(std::move(one));
+    }
+    return users;
 }
 
 std::string hash_new_password(std::string_view password) {
@@ -78,7 +94,7 @@ Duration steady_uptime() {
 struct Accounts::State {
     std::shared_ptr<AccountStore> store;
     Uptime uptime;
-    std::vector<ConfiguredUser> configured;
+    Live<std::vector<ConfiguredUser>> configured;
     const std::string secret = random_bytes(32);
 
     /// One hash at a time: guesses then take one core at most, and cannot outrun the throttle side by side.
@@ -91,9 +107,10 @@ struct Accounts::State {
     std::map<std::string, std::string> verified;
 
     const ConfiguredUser* find_configured(std::string_view name) const {
-        const auto found = std::ranges::find(
-            configured, name, [](const auto& one) -> std::string_view { return one.user.name; });
-        return found == configured.end() ? nullptr : &*found;
+        const std::vector<ConfiguredUser>& users = *configured;
+        const auto found =
+            std::ranges::find(users, name, [](const auto& one) -> std::string_view { return one.user.name; });
+        return found == users.end() ? nullptr : &*found;
     }
 
     std::string changeable_name(std::string_view typed) const {
@@ -130,14 +147,13 @@ struct Accounts::State {
 };
 
 Accounts::Accounts(std::shared_ptr<AccountStore> store, const settings::Table& neam, Uptime uptime)
-    : state_(new State{std::move(store), uptime ? std::move(uptime) : steady_uptime}) {
-    for (const settings::Table& table : neam.tables("user")) {
-        ConfiguredUser one = read_user(table);
-        if (state_->find_configured(one.user.name) != nullptr) {
-            table.fail("id", "an earlier user has this id");
-        }
-        state_->configured.push_back(std::move(one));
-    }
+    : state_(
+          new State{std::move(store), uptime ? std::move(uptime) : steady_uptime, Live(read_users(neam))}) {}
+
+Task Accounts::prepare(const settings::Table& neam) {
+    return [this, users = std::make_shared<std::vector<ConfiguredUser>>(read_users(neam))] {
+        state_->configured.replace(users);
+    };
 }
 
 Accounts::~Accounts() = default;
@@ -150,7 +166,7 @@ Login Accounts::log_in(std::string_view name, std::string_view password, const n
     if (const ConfiguredUser* one = state.find_configured(id)) {
         return *state.attempt(id, address, [&](Lock& /*held*/) {
             const bool is_right = one->client.admits(peer) && one->client.password.matches(password);
-            return is_right ? Login{one->user, {}, state.seal_of(id)} : Login();
+            return is_right ? Login{one->user, {}, state.seal_of(one->digest)} : Login();
         });
     }
 
@@ -184,7 +200,7 @@ Login Accounts::log_in(std::string_view name, std::string_view password, const n
 }
 
 std::optional<User> Accounts::user_by_certificate(const net::Peer& peer) const {
-    for (const auto& [user, client] : state_->configured) {
+    for (const auto& [user, client, digest] : *state_->configured) {
         if (!client.password.is_set() && client.admits(peer)) {
             return user;
         }
@@ -194,7 +210,7 @@ std::optional<User> Accounts::user_by_certificate(const net::Peer& peer) const {
 
 std::optional<User> Accounts::resume(const std::string& name, const std::string& seal) const {
     if (const ConfiguredUser* one = state_->find_configured(name)) {
-        return seal == state_->seal_of(name) ? std::optional(one->user) : std::nullopt;
+        return seal == state_->seal_of(one->digest) ? std::optional(one->user) : std::nullopt;
     }
     const std::optional<Account> account = state_->store->account(name);
     return account && seal == state_->seal_of(account->password_hash) ? std::optional(account->user)
@@ -205,7 +221,7 @@ std::vector<User> Accounts::users(const User& actor) const {
     actor.require_administrator();
     std::vector<User> users = state_->store->users();
     std::erase_if(users, [&](const User& user) { return state_->find_configured(user.name) != nullptr; });
-    for (const ConfiguredUser& one : state_->configured) {
+    for (const ConfiguredUser& one : *state_->configured) {
         users.push_back(one.user);
     }
     std::ranges::sort(users, {}, &User::name);
@@ -253,7 +269,7 @@ void Accounts::remove_user(const User& actor, std::string_view name) {
 std::vector<Owner> Accounts::owners(const User& user) const {
     std::vector<Owner> owners = state_->store->owners();
     // A configured user's owner reaches the store only with its first point.
-    for (const ConfiguredUser& one : state_->configured) {
+    for (const ConfiguredUser& one : *state_->configured) {
         for (const std::string& name : one.user.owners) {
             if (std::ranges::count(owners, name, &Owner::name) == 0) {
                 owners.push_back({name});

@@ -31,6 +31,10 @@ public:
     Accounts(std::shared_ptr<AccountStore> store, const settings::Table& neam, Uptime uptime = {});
     ~Accounts();
 
+    /// The first phase of a reload. The task puts the table's users in force, and so ends the sessions of
+    /// those who have gone or have a new password.
+    Task prepare(const settings::Table& neam);
+
     /// Failures are throttled by name and address. A password is hashed only until it has been right once.
     Login log_in(std::string_view name, std::string_view password, const net::Peer& peer);
     /// The configured user whom this peer's certificate alone identifies.

@@ -168,7 +168,7 @@ std::optional<Result> Neam::check_els(Submission& submission) const {
     if (submission.els_uri.empty() || submission.els_uri.size() > longest_line) {
         return Result::invalid("URI", fmt::format("a URI of 1 to {} characters is needed", longest_line));
     }
-    if (std::optional<std::string> cause = els_hosts_.refusal(submission.els_uri)) {
+    if (std::optional<std::string> cause = els_hosts_->refusal(submission.els_uri)) {
         return Result::invalid("URI", std::move(*cause));
     }
     if (!is_digits(submission.cma) || submission.cma.size() > 5) {

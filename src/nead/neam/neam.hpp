@@ -7,6 +7,7 @@
 
 #include "nead/els_hosts.hpp"
 #include "nead/neam/ports.hpp"
+#include "support/live.hpp"
 
 namespace haligate::nead {
 
@@ -75,6 +76,9 @@ public:
     Neam(std::shared_ptr<PointStore> store, std::shared_ptr<address::Validator> validator,
          ElsHosts els_hosts);
 
+    /// For a reload.
+    void allow(ElsHosts els_hosts) { els_hosts_.replace(std::make_shared<ElsHosts>(std::move(els_hosts))); }
+
     /// Validates and geocodes, and stores nothing.
     Draft check(std::string_view owner, Submission submission) const;
     /// Stores the drafts that may be stored, in one transaction. Results are in the order of the drafts.
@@ -104,7 +108,7 @@ private:
 
     std::shared_ptr<PointStore> store_;
     std::shared_ptr<address::Validator> validator_;
-    ElsHosts els_hosts_;
+    Live<ElsHosts> els_hosts_;
 };
 
 /// "MAC" or "BT-PDA".

@@ -64,8 +64,8 @@ private:
         }
         if (!std::exchange(is_bound_, true)) {
             log::info("bound to an SMSC", {{"smsc", owner_.settings_.id}});
-            owner_.link_.on_working();
         }
+        owner_.link_.on_working();
         timer_ =
             connection_.loop().after(owner_.settings_.keep_alive, [this] { ask(Command::enquire_link); });
     }

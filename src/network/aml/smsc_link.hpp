@@ -25,8 +25,12 @@ public:
     SmscLink(SmscSettings settings, AmlReceiver& receiver, Scheduler& loop, net::StandingLink::Dial dial,
              Alarms& alarms);
 
-    /// Call it on the loop.
-    void start() { link_.dial(); }
+    // Call these on the loop.
+    void start(Contact* contact = nullptr) {
+        link_.report_to(contact);
+        link_.dial();
+    }
+    void stop() { link_.stop(); }
 
 private:
     class Session;

@@ -97,7 +97,14 @@ E2Server::E2Server(Settings settings, Scheduler& loop, const net::StandingLink::
           {.id = "l0.link." + settings_.id,
            .effect = "This location server cannot be asked.",
            .action = "Check the GMLC at " + settings_.address +
-                     ", the route to it, and that it admits ESME " + settings_.esme_id + "."}) {}
+                     ", the route to it, and that it admits ESME " + settings_.esme_id + "."}) {
+    link_.report_to(settings_.contact);
+}
+
+bool E2Server::carries_on_for(const L0Server& twin) {
+    settings_.dialect = dynamic_cast<const E2Server&>(twin).settings_.dialect;
+    return true;
+}
 
 bool E2Server::can_name(const Identities& caller) const {
     return is_digits(national_number(caller.esrk.empty() ? callback_number(caller) : caller.esrk));
@@ -207,7 +214,7 @@ void E2Server::on_lost(std::string_view cause) {
 std::unique_ptr<L0Server> make_e2_server(const settings::Table& table, const L0Context& context) {
     const net::ConnectOptions connect = net::read_connect_options(table);
     E2Server::Settings settings{table.text("id"), connect.endpoint.text(), table.text("esme_id"),
-                                e2::Dialect(context.files)};
+                                e2::Dialect(context.files), context.contact_of(table.text("id"))};
     if (!e2::is_id(settings.esme_id)) {
         table.fail("esme_id", "expected up to 15 ASCII characters");
     }

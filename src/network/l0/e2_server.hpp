@@ -16,6 +16,7 @@ public:
         std::string address;
         std::string esme_id;
         e2::Dialect dialect;
+        Contact* contact = nullptr;
     };
 
     /// For a heartbeat's answer, after which the link counts as dead.
@@ -24,6 +25,8 @@ public:
     E2Server(Settings settings, Scheduler& loop, const net::StandingLink::Dial& dial, Alarms& alarms);
 
     void start() override { link_.dial(); }
+    void stop() override { link_.stop(); }
+    bool carries_on_for(const L0Server& twin) override;
     bool can_name(const Identities& caller) const override;
     void ask(const L0Question& question, Done done) override;
     std::string address() const override { return settings_.address; }

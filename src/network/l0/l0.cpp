@@ -86,6 +86,7 @@ std::optional<Identities> keys_for(const L0Settings::Upstream& upstream, const c
 }  // namespace
 
 struct L0::Search {
+    const L0Settings& settings;
     calls::CallPtr call;
     calls::Want want;
     /// In the loop's uptime.
@@ -110,7 +111,7 @@ L0Settings L0Settings::read(const settings::Table& table, const L0Context& conte
         }
         const auto make = server.choice<decltype(&make_mlp_server)>(
             "protocol", {{"mlp", make_mlp_server}, {"held", make_held_server}, {"e2", make_e2_server}});
-        s.upstreams.push_back({id, make(server, context), server.flag("by_esrk", false)});
+        s.upstreams.push_back({id, make(server, context), server.flag("by_esrk", false), server.values()});
     }
     if (s.upstreams.empty()) {
         table.fail("server", "there is no server to ask; add one, or remove the section");
@@ -125,60 +126,79 @@ L0Settings L0Settings::read(const settings::Table& table, const L0Context& conte
 }
 
 L0::L0(L0Settings settings, const calls::Calls& calls, Scheduler& loop, Alarms& alarms)
-    : settings_(std::move(settings)),
-      calls_(calls),
-      loop_(loop),
-      alarms_(alarms),
-      is_failing_(settings_.upstreams.size()) {}
+    : settings_(std::move(settings)), calls_(calls), loop_(loop), alarms_(alarms) {}
 
 void L0::start() {
-    for (const L0Settings::Upstream& upstream : settings_.upstreams) {
+    for (const L0Settings::Upstream& upstream : settings_->upstreams) {
         loop_.post([&upstream] { upstream.server->start(); });
     }
 }
 
+void L0::use(L0Settings settings) {
+    loop_.post([this, next = std::make_shared<L0Settings>(std::move(settings))] {
+        std::set<const L0Server*> kept;
+        for (const L0Settings::Upstream& old : settings_->upstreams) {
+            const auto twin =
+                std::ranges::find(next->upstreams, old.definition, &L0Settings::Upstream::definition);
+            if (twin != next->upstreams.end() && old.server->carries_on_for(*twin->server)) {
+                twin->server = old.server;
+                kept.insert(old.server.get());
+            } else {
+                old.server->stop();
+            }
+        }
+        for (const L0Settings::Upstream& upstream : next->upstreams) {
+            if (!kept.contains(upstream.server.get())) {
+                upstream.server->start();
+            }
+        }
+        settings_.replace(next);
+    });
+}
+
 bool L0::can_locate(const calls::Call& call) const {
-    return std::ranges::any_of(settings_.upstreams,
+    return std::ranges::any_of(settings_->upstreams,
                                [&](const auto& upstream) { return keys_for(upstream, call).has_value(); });
 }
 
 void L0::locate(const calls::CallPtr& call, std::function<void(Result)> done) {
-    begin(call, calls::Want::fresh, settings_.timeout, std::move(done));
+    begin(call, calls::Want::fresh, settings_->timeout, std::move(done));
 }
 
 void L0::forward(const calls::CallPtr& call, calls::Want want, Duration patience,
                  std::function<void(Result)> done) {
     const bool has_no_time = want == calls::Want::fresh && patience <= Duration::zero();
-    begin(call, has_no_time ? calls::Want::latest : want,
-          std::min(std::clamp(patience, Duration::zero(), settings_.timeout) + round_trip, settings_.timeout),
-          std::move(done));
+    begin(
+        call, has_no_time ? calls::Want::latest : want,
+        std::min(std::clamp(patience, Duration::zero(), settings_->timeout) + round_trip, settings_->timeout),
+        std::move(done));
 }
 
 void L0::begin(const calls::CallPtr& call, calls::Want want, Duration timeout,
                std::function<void(Result)> done) {
-    loop_.post(
-        [this, search = std::make_shared<Search>(call, want, loop_.uptime() + timeout, std::move(done))] {
-            if (++searches_ > settings_.most_requests) {
-                finish(*search, {.failure = Failure::congestion});
-            } else {
-                ask_next(search);
-            }
-        });
+    loop_.post([this, search = std::make_shared<Search>(*settings_, call, want, loop_.uptime() + timeout,
+                                                        std::move(done))] {
+        if (++searches_ > settings_->most_requests) {
+            finish(*search, {.failure = Failure::congestion});
+        } else {
+            ask_next(search);
+        }
+    });
 }
 
 void L0::ask_next(const SearchPtr& search) {
     const Duration left = search->deadline - loop_.uptime();
-    const std::size_t count = settings_.upstreams.size();
+    const std::size_t count = search->settings.upstreams.size();
     while (left > Duration::zero() && search->next < count) {
         const std::size_t turn = search->next++;
-        const L0Settings::Upstream& upstream = settings_.upstreams[turn];
+        const L0Settings::Upstream& upstream = search->settings.upstreams[turn];
         if (const std::optional<Identities> keys = keys_for(upstream, *search->call)) {
             // A silent server may be dead, or at work on a fix: so the next joins it, rather than replacing
             // it.
             const Duration share = left / static_cast<int>(count - turn);
-            search->fail_over =
-                loop_.after(is_failing_[turn] ? Duration() : std::min(settings_.fail_over_after, share),
-                            [this, search] { ask_next(search); });
+            search->fail_over = loop_.after(
+                failing_.contains(upstream.id) ? Duration() : std::min(settings_->fail_over_after, share),
+                [this, search] { ask_next(search); });
             ++search->awaited;
             upstream.server->ask(
                 {*keys, search->want, left, search->call->is_forwarded},
@@ -194,11 +214,14 @@ void L0::ask_next(const SearchPtr& search) {
 
 void L0::on_answer(const SearchPtr& search, std::size_t turn, L0Answer answer) {
     --search->awaited;
-    note_health(turn, answer);
+    const L0Settings::Upstream& upstream = search->settings.upstreams[turn];
+    // Nothing would ever clear an alarm about a server that a reload has removed.
+    if (std::ranges::count(settings_->upstreams, upstream.id, &L0Settings::Upstream::id) > 0) {
+        note_health(upstream, answer);
+    }
     if (!search->done) {
         return;
     }
-    const L0Settings::Upstream& upstream = settings_.upstreams[turn];
     discount_placeholder(answer);
     Result& result = answer.result;
     result.from = {"l0", upstream.id, upstream.server->address()};
@@ -221,17 +244,16 @@ void L0::on_answer(const SearchPtr& search, std::size_t turn, L0Answer answer) {
     ask_next(search);
 }
 
-void L0::note_health(std::size_t turn, const L0Answer& answer) {
-    const L0Settings::Upstream& upstream = settings_.upstreams[turn];
+void L0::note_health(const L0Settings::Upstream& upstream, const L0Answer& answer) {
     const std::string id = "l0.server." + upstream.id;
     if (answer.is_fault) {
+        failing_.insert(upstream.id);
         alarms_.raise({id, answer.cause, "Fresh locations come from the other L0 servers, or not at all.",
                        "Check the server at " + upstream.server->address() +
                            ", the route to it and our credentials there."});
-    } else if (is_failing_[turn]) {
+    } else if (failing_.erase(upstream.id) > 0) {
         alarms_.clear(id);
     }
-    is_failing_[turn] = answer.is_fault;
 }
 
 void L0::finish(Search& search, Result result) {

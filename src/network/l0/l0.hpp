@@ -1,18 +1,23 @@
 #pragma once
 
+#include <map>
+#include <set>
 #include <vector>
 
 #include "calls/calls.hpp"
 #include "network/l0/server.hpp"
+#include "support/live.hpp"
 
 namespace haligate::network {
 
 struct L0Settings {
     struct Upstream {
         std::string id;
-        std::unique_ptr<L0Server> server;
+        std::shared_ptr<L0Server> server;
         /// It knows calls by the ESRK that we do.
         bool by_esrk = false;
+        /// Its table's values, by which a reload knows that it is unchanged.
+        std::map<std::string, std::string> definition;
     };
 
     /// In the order in which they are asked.
@@ -33,6 +38,8 @@ public:
 
     /// Brings up the standing links.
     void start();
+    /// For a reload. Searches in progress go on with the servers that they began with.
+    void use(L0Settings settings);
 
     bool can_locate(const calls::Call& call) const override;
     void locate(const calls::CallPtr& call, std::function<void(Result)> done) override;
@@ -47,15 +54,15 @@ private:
                std::function<void(Result)> done);
     void ask_next(const SearchPtr& search);
     void on_answer(const SearchPtr& search, std::size_t turn, L0Answer answer);
-    void note_health(std::size_t turn, const L0Answer& answer);
+    void note_health(const L0Settings::Upstream& upstream, const L0Answer& answer);
     void finish(Search& search, Result result);
 
-    L0Settings settings_;
+    Live<L0Settings> settings_;
     const calls::Calls& calls_;
     Scheduler& loop_;
     Alarms& alarms_;
-    /// For each server, whether its last answer was a fault.
-    std::vector<bool> is_failing_;
+    /// The ids of the servers whose last answer was a fault.
+    std::set<std::string> failing_;
     std::size_t searches_ = 0;
 };
 

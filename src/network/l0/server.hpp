@@ -8,6 +8,7 @@
 #include "net/event_loop.hpp"
 #include "settings/table.hpp"
 #include "support/alarms.hpp"
+#include "support/contact.hpp"
 
 namespace haligate::network {
 
@@ -43,6 +44,10 @@ public:
     virtual ~L0Server() = default;
 
     virtual void start() {}
+    virtual void stop() {}
+    /// A reload has made `twin` from the same table. True if this one takes its mappings and carries on, to
+    /// keep a link up.
+    virtual bool carries_on_for(const L0Server& /*twin*/) { return false; }
     /// Whether the protocol can ask by any of these.
     virtual bool can_name(const Identities& caller) const { return caller.names_a_call(); }
     /// Calls `done` once, at once or within the question's timeout.
@@ -56,6 +61,8 @@ struct L0Context {
     const mapping::Files& files;
     const mapping::Methods& methods;
     std::string country_code;
+    /// Where a standing link tells its state, by the server's id.
+    std::function<Contact*(const std::string&)> contact_of;
 };
 
 // Each of these reads one `[[l0.server]]` table.

@@ -35,11 +35,11 @@ net::HttpResponse acknowledgement(Verdict verdict) {
 
 }  // namespace
 
-NamfSettings NamfSettings::read(const settings::Table& table) {
-    NamfSettings s{CoreSettings::read(table)};
-    for (const settings::Table& client : net::client_tables(table)) {
+std::vector<AmfSettings> AmfSettings::read_all(const settings::Table& section) {
+    std::vector<AmfSettings> amfs;
+    for (const settings::Table& client : net::client_tables(section)) {
         AmfSettings& amf =
-            s.amfs.emplace_back(AmfSettings{net::Client::read(client), client.text("instance", "")});
+            amfs.emplace_back(AmfSettings{net::Client::read(client), client.text("instance", "")});
         if (client.has("url")) {
             amf.url = net::read_url(client, "url");
         }
@@ -50,23 +50,39 @@ NamfSettings NamfSettings::read(const settings::Table& table) {
             amf.tls = net::TlsSettings::read(client.table("tls"), false);
         }
     }
-    return s;
+    return amfs;
+}
+
+NamfSettings NamfSettings::read(const settings::Table& table) {
+    return {CoreSettings::read(table), AmfSettings::read_all(table)};
 }
 
 NamfFace::NamfFace(NamfSettings settings, calls::Calls& calls, net::EventLoop& loop, Alarms& alarms)
-    : core_(settings.core, calls, loop), alarms_(alarms) {
-    for (AmfSettings& amf : settings.amfs) {
+    : core_(settings.core, calls, loop),
+      alarms_(alarms),
+      loop_(loop),
+      amfs_(reach(std::move(settings.amfs))) {}
+
+Task NamfFace::prepare(std::vector<AmfSettings> amfs) {
+    return [this, next = std::make_shared<std::vector<Amf>>(reach(std::move(amfs)))] { amfs_.replace(next); };
+}
+
+std::vector<NamfFace::Amf> NamfFace::reach(std::vector<AmfSettings> amfs) const {
+    std::vector<Amf> reached;
+    for (AmfSettings& amf : amfs) {
         const net::HttpClient::Options options{
             .version = net::HttpClient::Version::http2, .tls = amf.tls, .most_requests = 65'536};
-        auto http = amf.url ? std::make_unique<net::HttpClient>(loop, options) : nullptr;
-        amfs_.push_back({std::move(amf), std::move(http)});
+        auto http = amf.url ? std::make_unique<net::HttpClient>(loop_, options) : nullptr;
+        reached.push_back({std::move(amf), std::move(http)});
     }
+    return reached;
 }
 
 void NamfFace::handle(const net::HttpRequest& request, const net::Respond& respond) const {
+    const std::vector<Amf>& amfs = *amfs_;
     const auto amf =
-        std::ranges::find_if(amfs_, [&](const Amf& one) { return one.settings.client.admits(request); });
-    if (amf == amfs_.end()) {
+        std::ranges::find_if(amfs, [&](const Amf& one) { return one.settings.client.admits(request); });
+    if (amf == amfs.end()) {
         respond(net::unauthorised(request));
         return;
     }
@@ -91,10 +107,11 @@ void NamfFace::handle(const net::HttpRequest& request, const net::Respond& respo
 ServingNode NamfFace::serving_after(const lcs::Report& report, const ServingNode& sender) const {
     using Kind = lcs::Node::Kind;
     const lcs::Node& target = report.target;
-    const auto named = std::ranges::find_if(amfs_, [&](const Amf& amf) {
+    const std::vector<Amf>& amfs = *amfs_;
+    const auto named = std::ranges::find_if(amfs, [&](const Amf& amf) {
         return target.kind == Kind::amf && equals_ignoring_case(amf.settings.instance, target.name);
     });
-    if (named != amfs_.end()) {
+    if (named != amfs.end()) {
         return {namf_face, named->settings.client.id};
     }
     if (report.event != lcs::Event::handover || target.kind == Kind::unstated) {
@@ -105,10 +122,11 @@ ServingNode NamfFace::serving_after(const lcs::Report& report, const ServingNode
 }
 
 const NamfFace::Amf* NamfFace::find(const ServingNode& node) const {
-    const auto found = std::ranges::find_if(amfs_, [&](const Amf& amf) {
+    const std::vector<Amf>& amfs = *amfs_;
+    const auto found = std::ranges::find_if(amfs, [&](const Amf& amf) {
         return node.face == namf_face && amf.settings.client.id == node.name && amf.http;
     });
-    return found == amfs_.end() ? nullptr : &*found;
+    return found == amfs.end() ? nullptr : &*found;
 }
 
 bool NamfFace::can_locate(const calls::Call& call) const {
@@ -116,7 +134,12 @@ bool NamfFace::can_locate(const calls::Call& call) const {
 }
 
 void NamfFace::locate(const calls::CallPtr& call, std::function<void(Result)> done) {
-    const Amf& amf = *find(call->serving_node);
+    const Amf* serving = find(call->serving_node);
+    if (serving == nullptr) {  // a reload has removed it since can_locate()
+        done({.failure = calls::Failure::system});
+        return;
+    }
+    const Amf& amf = *serving;
     net::Url url = *amf.settings.url;
     url.target =
         url.target.substr(0, url.target.find_last_not_of('/') + 1) + namf::request_path(call->identities);

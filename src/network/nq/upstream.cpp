@@ -58,26 +58,42 @@ UpstreamSettings UpstreamSettings::read(const settings::Table& nead) {
     return s;
 }
 
+Upstream::Reach::Reach(UpstreamSettings given, net::EventLoop& loop)
+    : settings(std::move(given)),
+      els_client(new net::HttpClient(loop, {.tls = settings.els_tls, .longest_body = longest_answer})),
+      nead_client(new net::HttpClient(
+          loop, {.tls = settings.nead_tls, .most_requests = 65'536, .longest_body = longest_answer})) {}
+
 Upstream::Upstream(UpstreamSettings settings, net::EventLoop& loop, Alarms& alarms)
-    : settings_(std::move(settings)),
-      alarms_(alarms),
-      els_client_(loop, {.tls = settings_.els_tls, .longest_body = longest_answer}),
-      nead_client_(loop,
-                   {.tls = settings_.nead_tls, .most_requests = 65'536, .longest_body = longest_answer}) {}
+    : loop_(loop), alarms_(alarms), reach_(Reach(std::move(settings), loop)) {}
+
+Task Upstream::prepare(UpstreamSettings settings) {
+    return [this, next = std::make_shared<Reach>(std::move(settings), loop_)] {
+        reach_.replace(next);
+        // Nothing else would clear the alarm of an ELS that is no longer asked. One that still fails raises
+        // it again.
+        for (const Alarm& alarm : alarms_.active()) {
+            if (alarm.id.starts_with("els.")) {
+                alarms_.clear(alarm.id);
+            }
+        }
+    };
+}
 
 void Upstream::ask_els(const nead::ReferencePoint& point, const nq::Query& query, Answered done) {
+    const Reach& reach = *reach_;
     // The operator may have withdrawn the host since the point was provisioned.
-    if (const auto refusal = settings_.els_hosts.refusal(point.els_uri)) {
+    if (const auto refusal = reach.settings.els_hosts.refusal(point.els_uri)) {
         log::warning("did not ask an ELS", {{"cause", *refusal}});
         done({.error = {"generalLisError", "The ELS of this reference point is not an approved one."}});
         return;
     }
-    const net::Url url = settings_.els_hosts.approve(point.els_uri);
+    const net::Url url = reach.settings.els_hosts.approve(point.els_uri);
     const auto login = std::ranges::find_if(
-        settings_.els_logins, [&](const auto& entry) { return entry.first.allows(point.els_uri); });
-    get({"ELS", "els." + url.endpoint.text(), els_client_, url,
-         login == settings_.els_logins.end() ? UpstreamSettings::Login() : login->second,
-         settings_.els_timeout},
+        reach.settings.els_logins, [&](const auto& entry) { return entry.first.allows(point.els_uri); });
+    get({"ELS", "els." + url.endpoint.text(), *reach.els_client, url,
+         login == reach.settings.els_logins.end() ? UpstreamSettings::Login() : login->second,
+         reach.settings.els_timeout},
         query, {.headers = {{"via", fmt::format("2 {}", na_mark)}}},
         [radio = point.radio, done = std::move(done)](nq::Answer answer) {
             if (answer.candidate) {
@@ -99,12 +115,15 @@ void Upstream::ask(const Question& question, Done done) {
         point.geocode = answer.candidate->geocode;
         done(nead::Candidate{std::move(point), answer.candidate->from_els});
     };
-    if (question.point.els_uri.empty()) {
-        get({"remote NEAD", "nead.remote", nead_client_, settings_.nead_url.value(), settings_.nead_login,
-             settings_.timeout},
+    const Reach& reach = *reach_;
+    if (!question.point.els_uri.empty()) {
+        ask_els(question.point, query, std::move(as_point));
+    } else if (reach.settings.nead_url) {
+        get({"remote NEAD", "nead.remote", *reach.nead_client, *reach.settings.nead_url,
+             reach.settings.nead_login, reach.settings.timeout},
             query, {}, std::move(as_point));
     } else {
-        ask_els(question.point, query, std::move(as_point));
+        as_point({});  // a reload has just removed the remote NEAD
     }
 }
 

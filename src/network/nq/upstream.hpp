@@ -10,6 +10,7 @@
 #include "nead/finder.hpp"
 #include "net/http/client.hpp"
 #include "support/alarms.hpp"
+#include "support/live.hpp"
 
 namespace haligate::network {
 
@@ -44,10 +45,13 @@ public:
 
     Upstream(UpstreamSettings settings, net::EventLoop& loop, Alarms& alarms);
 
+    /// The first phase of a reload. The task puts these settings in force.
+    Task prepare(UpstreamSettings settings);
+
     /// Whatever the ELS does, the answer is one that Nq may give. It comes once, on any thread.
     void ask_els(const nead::ReferencePoint& point, const nq::Query& query, Answered done);
 
-    bool has_remote_nead() const override { return settings_.nead_url.has_value(); }
+    bool has_remote_nead() const override { return reach_->settings.nead_url.has_value(); }
     void ask(const Question& question, Done done) override;
 
 private:
@@ -61,13 +65,20 @@ private:
         Duration timeout;
     };
 
+    struct Reach {
+        Reach(UpstreamSettings given, net::EventLoop& loop);
+
+        UpstreamSettings settings;
+        std::unique_ptr<net::HttpClient> els_client;
+        std::unique_ptr<net::HttpClient> nead_client;
+    };
+
     void get(Server server, const nq::Query& query, net::HttpRequest request, Answered done);
     nq::Answer read(const Server& server, const net::HttpResult& result);
 
-    const UpstreamSettings settings_;
+    net::EventLoop& loop_;
     Alarms& alarms_;
-    net::HttpClient els_client_;
-    net::HttpClient nead_client_;
+    Live<Reach> reach_;
 };
 
 }  // namespace haligate::network
