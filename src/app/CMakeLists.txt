@@ -1,6 +1,7 @@
 haligate_module(app USES store network psap manage lab)
 haligate_embed(app lab_profile ${PROJECT_SOURCE_DIR}/config/lab/*.toml)
 haligate_embed(app demo_files ${PROJECT_SOURCE_DIR}/config/demo/*)
+haligate_embed(app init_files ${PROJECT_SOURCE_DIR}/config/init/*)
 haligate_embed(app scenarios ${PROJECT_SOURCE_DIR}/interop/scenarios/*.toml)
 set_source_files_properties(command_line.cpp parts/admin.cpp PROPERTIES
   COMPILE_DEFINITIONS HALIGATE_VERSION="${PROJECT_VERSION}")

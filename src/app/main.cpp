@@ -19,8 +19,9 @@ int main(int argc, char** argv) {
     return run_command_line(
         {.name = "haligate",
          .help = "An emergency-location gateway between mobile networks and PSAPs",
-         .subcommands = {serve_command(), demo_command(), check_command(), convert_command(), query, import,
-                         route_command(), decode_command(), testbed_command(), lab_command(), users_command(),
-                         owners_command(), backup_command(), restore_command(), nodes_command()}},
+         .subcommands = {init_command(), serve_command(), demo_command(), check_command(), convert_command(),
+                         query, import, route_command(), decode_command(), testbed_command(), lab_command(),
+                         users_command(), owners_command(), backup_command(), restore_command(),
+                         nodes_command()}},
         argc, argv);
 }

@@ -5,6 +5,7 @@
 /// Each command is defined in the file of its name.
 namespace haligate::app {
 
+Command init_command();
 Command serve_command();
 Command check_command();
 Command demo_command();
