@@ -14,6 +14,7 @@
 
 #include "haligate/base/time.hpp"
 #include "haligate/base/unicode.hpp"
+#include "support/log_counts.hpp"
 
 namespace haligate::log {
 namespace {
@@ -97,9 +98,43 @@ private:
     std::uint64_t told_ = 0;
 };
 
+/// Events are fixed phrases, so there are few of them.
+struct Complaints {
+    std::mutex mutex;
+    std::map<std::string, std::uint64_t, std::less<>> counts;
+
+    static Complaints& instance() {
+        static Complaints only;
+        return only;
+    }
+};
+
+void count_complaint(std::string_view event) {
+    auto& [mutex, counts] = Complaints::instance();
+    const std::scoped_lock lock(mutex);
+    const auto found = counts.find(event);
+    ++(found != counts.end() ? found : counts.emplace(event, 0).first)->second;
+}
+
+/// An explanation may quote a peer's message, and a number that long may be a caller's.
+void mask_long_numbers(std::string& text) {
+    constexpr std::size_t shortest_identity = 8;
+    constexpr const char* digits = "0123456789";
+    for (std::size_t start = text.find_first_of(digits); start != std::string::npos;) {
+        const std::size_t end = std::min(text.find_first_not_of(digits, start), text.size());
+        if (end - start >= shortest_identity) {
+            text.replace(start, end - start, end - start, '#');
+        }
+        start = text.find_first_of(digits, end);
+    }
+}
+
 /// logfmt, so that a peer's text can never pass for a field or a line of ours.
 void append_field(std::string& line, std::string_view key, std::string_view value) {
-    const std::string clean = clean_text(value);
+    std::string clean = clean_text(value);
+    if (key == "cause" || key == "reason" || key == "given") {
+        mask_long_numbers(clean);
+    }
     const bool needs_quotes = clean.empty() || clean.find_first_of(" \"=\\") != std::string::npos;
     line.append(" ").append(key).append(needs_quotes ? "=\"" : "=");
     for (const char c : clean) {
@@ -122,8 +157,16 @@ std::uint64_t lines_dropped() {
     return dropped;
 }
 
+std::map<std::string, std::uint64_t, std::less<>> complaints() {
+    const std::scoped_lock lock(Complaints::instance().mutex);
+    return Complaints::instance().counts;
+}
+
 void write(Level level, std::string_view event, Fields fields) {
     static constexpr std::array names{"debug", "info", "warning", "error"};
+    if (level >= Level::warning) {
+        count_complaint(event);
+    }
     if (!is_on(level)) {
         return;
     }

@@ -11,6 +11,7 @@
 #include "haligate/base/text.hpp"
 #include "net/tls.hpp"
 #include "support/log.hpp"
+#include "support/log_counts.hpp"
 
 namespace haligate::manage {
 namespace {
@@ -105,6 +106,11 @@ void write_health(Exposition& out, const Status& status, const std::vector<Alarm
     out.gauge("haligate_certificate_expiry_timestamp_seconds", "When each of our certificates expires.");
     for (const auto& [file, expiry] : net::TlsContext::expiries()) {
         out.add({{"file", file}}, expiry.time_since_epoch());
+    }
+    out.counter("haligate_complaints_total",
+                "Warnings and errors, such as a refused client, by their event in the log.");
+    for (const auto& [event, count] : log::complaints()) {
+        out.add({{"event", event}}, count);
     }
     out.counter("haligate_log_lines_dropped_total", "Log lines that nothing read.")
         .add({}, log::lines_dropped());

@@ -106,10 +106,11 @@ struct Route {
     bool needs_client = false;
 };
 
+constexpr std::array routes{Route{"/healthz", liveness_of}, Route{"/readyz", readiness_of},
+                            Route{"/openapi.json", api_of}, Route{"/metrics", metrics_of, true},
+                            Route{"/v1/status", status_of, true}};
+
 const Route* route_of(const net::HttpRequest& request) {
-    static constexpr std::array routes{Route{"/healthz", liveness_of}, Route{"/readyz", readiness_of},
-                                       Route{"/openapi.json", api_of}, Route{"/metrics", metrics_of, true},
-                                       Route{"/v1/status", status_of, true}};
     const auto* const found = std::ranges::find(routes, request.path(), &Route::path);
     return found == routes.end() ? nullptr : found;
 }
@@ -122,6 +123,12 @@ Monitoring::Monitoring(const settings::Table& section, Watched gateway) : gatewa
             clients_.push_back(net::Client::read(client));
         }
     }
+}
+
+std::vector<std::string_view> Monitoring::paths() {
+    std::vector<std::string_view> paths(routes.size());
+    std::ranges::transform(routes, paths.begin(), &Route::path);
+    return paths;
 }
 
 bool Monitoring::serves(const net::HttpRequest& request) {

@@ -12,6 +12,7 @@ class Monitoring {
 public:
     Monitoring(const settings::Table& section, Watched gateway);
 
+    static std::vector<std::string_view> paths();
     /// Whether its path is one of these routes.
     static bool serves(const net::HttpRequest& request);
     net::HttpResponse handle(const net::HttpRequest& request) const;

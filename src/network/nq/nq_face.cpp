@@ -74,7 +74,8 @@ std::string NqFace::note_corr_id(const net::HttpRequest& request, const net::Cli
     const std::size_t hash = std::hash<std::string>()(corr_id) ^ std::hash<const void*>()(&client);
     if (logged_[hash % logged_.size()].exchange(hash, std::memory_order_relaxed) != hash) {
         log::info(is_usable ? "Nq queries" : "Nq queries whose Corr-ID is no UUID",
-                  {{"client", client.id}, {"corr_id", std::string_view(corr_id).substr(0, 64)}});
+                  {{"client", client.id},
+                   {is_usable ? "corr_id" : "given", std::string_view(corr_id).substr(0, 64)}});
     }
     return is_usable ? corr_id : "";
 }
