@@ -18,7 +18,7 @@ import re, sys
 value = r'(?:[^\s"=\\]+|"(?:[^"\\\x00-\x1f]|\\["\\])*")'
 line = re.compile(rf'time=\d{{4}}-\S+Z level=(debug|info|warning|error) event={value}( [a-z_]+={value})*\n')
 for text in sys.stdin:
-    rest = re.sub(r' (call|corr_id)=[0-9a-f-]{16,}| data=\S+', '', text)
+    rest = re.sub(r' (call|corr_id)=[0-9a-f-]+| data=\S+', '', text)
     if not line.fullmatch(text) or re.search(r'\d{8}|(\w\w[:-]){5}\w\w\b|\d\.\d{4}', rest): print(text, end='')
 )py";
 

@@ -4,6 +4,7 @@
 #include "kit/http_servers.hpp"
 #include "kit/raw_socket.hpp"
 #include "kit/web_user.hpp"
+#include "lab/core/mme.hpp"
 #include "operations/watching.hpp"
 
 namespace haligate::kit {
@@ -99,6 +100,60 @@ TEST(ReloadServers, ARemoteNeadCanBeAddedAndRemoved) {
     ASSERT_TRUE(reload(gateway, ""));
     EXPECT_EQ(metric(gateway, R"(haligate_alarm{id="nead.remote"})"), -1);
     EXPECT_FALSE(contains(gateway.process().err(), "restart needed"));
+}
+
+std::string mmes(std::initializer_list<std::string_view> names) {
+    std::string toml;
+    for (const std::string_view name : names) {
+        toml += fmt::format("[[slg.client]]\nid = '{}.example.test'\nfrom = '127.0.0.1'\n", name);
+    }
+    return toml;
+}
+
+TEST(ReloadSlg, AKeptMmeStaysConnectedARemovedOneIsCutOffAndANewOneIsAdmitted) {
+    RunningGateway gateway({mmes({"removed", "kept"})});
+    const auto named = [&](const std::string& name) {
+        return lab::Mme::Options{
+            {.endpoint = net::Endpoint::parse(gateway.address("slg")), .timeout = patience},
+            {name + ".example.test", "example.test"}};
+    };
+    const lcs::Report call{lcs::Event::origination, {"+12025550123"}};
+    lab::Mme removed(named("removed"));
+    lab::Mme kept(named("kept"));
+    EXPECT_THROW(lab::Mme{named("added")}, net::Unreachable);
+
+    ASSERT_TRUE(reload(gateway, "slg.watchdog = '40s'\n" + mmes({"kept", "added"})));
+    EXPECT_TRUE(contains(gateway.process().err(), "keys=slg.watchdog\n"));
+    EXPECT_FALSE(removed.report(call).is_accepted);
+    EXPECT_TRUE(kept.report(call).is_accepted);
+    lab::Mme added(named("added"));
+    EXPECT_TRUE(added.report(call).is_accepted);
+
+    EXPECT_EQ(peer_of(gateway, "slg", "kept.example.test")["state"].text(), "connected");
+    EXPECT_EQ(
+        metric(gateway,
+               R"(haligate_messages_total{face="slg",peer="kept.example.test",kind="opened",outcome=""})"),
+        1);
+    EXPECT_FALSE(contains(gateway.process().err(), "alarm=diameter."));
+}
+
+TEST(ReloadSlg, AnMmeThatWeDialIsDialledAtItsNewAddressAndThenNoMore) {
+    const RawListener first;
+    const RawListener second;
+    const auto at = [](const RawListener& mme) {
+        return mmes({"mme"}) + fmt::format("address = '{}'", mme.address());
+    };
+    RunningGateway gateway;
+    ASSERT_TRUE(reload(gateway, at(first)));
+    const auto old_link = first.accept();
+    old_link->receive_until("haligate");
+    ASSERT_TRUE(reload(gateway, at(second)));
+    old_link->receive_all();
+    const auto new_link = second.accept();
+    EXPECT_TRUE(contains(new_link->receive_until("haligate"), "gmlc.example.test"));
+    ASSERT_TRUE(reload(gateway, ""));
+    new_link->receive_all();
+    EXPECT_EQ(metric(gateway, R"(haligate_alarm{id="diameter.mme.example.test"})"), -1);
 }
 
 TEST(ReloadUsers, ASessionEndsOnlyWithItsOwnPassword) {

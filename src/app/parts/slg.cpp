@@ -33,13 +33,39 @@ MakeNode free_diameter(Gateway& gateway, const net::FreeDiameterSettings& own) {
     };
 }
 
+network::SlgSettings read_settings(const settings::Table& section, manage::Status& status) {
+    network::SlgSettings settings = network::SlgSettings::read(section);
+    for (net::DiameterPeer& peer : settings.node.peers) {
+        peer.contact = &status.contact("slg", peer.client.id);
+    }
+    return settings;
+}
+
+/// Only the clients can change, and only on the built-in stack.
+void reload_clients(Gateway& gateway, network::SlgFace& face) {
+    auto* node = dynamic_cast<net::DiameterNode*>(&face.node());
+    if (node == nullptr) {
+        return;
+    }
+    gateway.on_reload("slg", [&gateway, &face, node](const Configuration& config) -> Task {
+        const settings::Table section = config.table.table("slg");
+        net::client_tables(section);
+        // The rest is read from a copy, so that it does not count as applied.
+        const auto next = read_settings(section.overlaid_with(section), gateway.status());
+        return [&gateway, &face, node, next] {
+            face.use(next.orientation_steps);
+            node->use(next.node.peers, gateway.loops().first());
+        };
+    });
+}
+
 }  // namespace
 
 void add_slg(Gateway& gateway) {
     if (!gateway.config().has("slg")) {
         return;
     }
-    network::SlgSettings settings = network::SlgSettings::read(gateway.config().table("slg"));
+    network::SlgSettings settings = read_settings(gateway.config().table("slg"), gateway.status());
     // The watchdog finds dead peers, so the idle limit only has to stay out of its way.
     const net::ListenSettings listener = gateway.listen_settings("slg", {.endpoint = {.port = 3868},
                                                                          .idle_limit = std::chrono::hours(1),
@@ -51,6 +77,7 @@ void add_slg(Gateway& gateway) {
     auto& face = gateway.make<network::SlgFace>(std::move(settings), gateway.calls(), gateway.loops().first(),
                                                 make_node);
     gateway.calls().add_locator(face);
+    reload_clients(gateway, face);
     gateway.on_stop([&face] { face.node().take_leave(); });
 }
 

@@ -34,12 +34,17 @@ public:
 
     void request(diameter::Message message, Duration limit, Done done);
     void take_leave();
+    /// The peers have been reloaded: it closes unless it is still admitted.
+    virtual void review() {}
 
 protected:
     virtual void send(std::string_view octets) = 0;
 
     DiameterNeighbours& neighbours() const { return *neighbours_; }
     bool is_open() const { return peer_.has_value(); }
+    /// These two are for an open channel.
+    std::size_t peer() const { return peer_.value(); }
+    const diameter::Origin& neighbour() const { return neighbour_; }
     std::size_t owed() const { return owed_; }
 
     diameter::Message base_request(std::uint32_t command) const;

@@ -98,6 +98,12 @@ void DiameterLink::drop(std::string cause) {
     }
 }
 
+void DiameterLink::review() {
+    if (fault_.empty() && !neighbours().admits(peer(), neighbour(), connection_.peer())) {
+        drop("a reload has removed its client, or no longer admits it");
+    }
+}
+
 void DiameterLink::take(std::string_view octets) {
     Message message = Message::parse(octets);
     connection_.keep_alive();
@@ -105,7 +111,17 @@ void DiameterLink::take(std::string_view octets) {
     is_probing_ = false;
     if (!is_open()) {
         meet(message);
-    } else if (!message.is_request || message.application != 0) {
+        return;
+    }
+    review();  // in case it opened while the peers were being reloaded
+    if (!fault_.empty()) {
+        return;
+    }
+    if (Contact* contact = neighbours().peer(peer()).contact;
+        contact != nullptr && message.application == 0) {
+        contact->hear_unrecorded(connection_.loop().now());
+    }
+    if (!message.is_request || message.application != 0) {
         receive(std::move(message), std::string(octets));
     } else if (message.command == device_watchdog) {
         answer(message, result::success);

@@ -21,6 +21,7 @@ public:
     void on_data(std::string_view bytes) override;
     void on_close(std::string_view cause) override;
     bool owes_answer() const override { return owed() > 0; }
+    void review() override;
 
 private:
     void send(std::string_view octets) override;

@@ -4,6 +4,7 @@
 #include <mutex>
 
 #include "net/diameter/stack.hpp"
+#include "support/live.hpp"
 
 namespace haligate::net {
 
@@ -23,7 +24,14 @@ public:
 
     DiameterNeighbours(DiameterSettings chosen, DiameterStack::Hooks given, Alarms& alarms);
 
-    /// Whether a connection may pass for this one of the settings' peers.
+    /// A number stays with its id, even once a reload has removed that peer.
+    const DiameterPeer& peer(std::size_t number) const { return roll_->peers[number]; }
+    /// The numbers of those in force, in the order of the configuration.
+    const std::vector<std::size_t>& listed() const { return roll_->listed; }
+    /// For a reload, on one thread at a time. Each channel then sees whether it is still admitted.
+    void relist(const std::vector<DiameterPeer>& peers);
+
+    /// Whether a connection may pass for this peer.
     bool admits(std::size_t peer, const diameter::Origin& claimed, const Peer& remote) const;
     /// The first for which it may.
     std::optional<std::size_t> identify(const diameter::Origin& claimed, const Peer& remote) const;
@@ -43,7 +51,17 @@ public:
     const DiameterStack::Hooks hooks;
 
 private:
+    struct Roll {
+        std::vector<DiameterPeer> peers;
+        std::vector<std::size_t> listed;
+    };
+
+    bool is_listed(std::size_t peer) const;
+    /// Needs the lock.
+    void count_connections(std::size_t peer) const;
+
     Alarms& alarms_;
+    Live<Roll> roll_{Roll()};
 
     mutable std::mutex mutex_;
     /// Oldest first.

@@ -1,5 +1,7 @@
 #include "net/diameter/node.hpp"
 
+#include <utility>
+
 #include "net/diameter/link.hpp"
 
 namespace haligate::net {
@@ -24,6 +26,14 @@ public:
         loop.post([this] { link_.dial(); });
     }
 
+    /// Any thread may call it.
+    void stop() {
+        loop_.post([this] {
+            recheck_.cancel();
+            link_.stop();
+        });
+    }
+
 private:
     using Failed = std::function<void(std::string_view)>;
 
@@ -34,7 +44,11 @@ private:
             recheck_ = loop_.after(StandingLink::first_delay, [this] { link_.dial(); });
             return;
         }
-        connect(loop_, *neighbours_->settings.peers[peer_].dial, std::move(factory),
+        const std::optional<ConnectOptions>& options = neighbours_->peer(peer_).dial;
+        if (!options) {
+            return;  // a reload is about to stop this
+        }
+        connect(loop_, *options, std::move(factory),
                 [this, failed = std::move(failed)](std::string_view cause) {
                     neighbours_->remove({}, peer_, cause);
                     failed(cause);
@@ -60,11 +74,25 @@ HandlerFactory DiameterNode::acceptor() const {
 }
 
 void DiameterNode::dial(EventLoop& loop) {
-    for (std::size_t peer = 0; peer < settings().peers.size(); ++peer) {
-        if (settings().peers[peer].dial) {
-            diallers_.push_back(std::make_unique<Dialler>(neighbours(), peer, loop, alarms_));
+    auto former = std::exchange(dialling_, {});
+    for (const std::size_t number : neighbours()->listed()) {
+        if (const std::optional<ConnectOptions>& options = peer(number).dial) {
+            const std::pair key(number, (options->tls ? "tls " : "") + options->endpoint.text());
+            const auto kept = former.extract(key);
+            dialling_[key] =
+                kept ? kept.mapped()
+                     : diallers_.emplace_back(std::make_unique<Dialler>(neighbours(), number, loop, alarms_))
+                           .get();
         }
     }
+    for (const auto& [key, dialler] : former) {
+        dialler->stop();
+    }
+}
+
+void DiameterNode::use(const std::vector<DiameterPeer>& peers, EventLoop& loop) {
+    neighbours()->relist(peers);
+    dial(loop);
 }
 
 }  // namespace haligate::net

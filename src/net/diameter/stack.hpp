@@ -10,6 +10,7 @@
 #include "net/access.hpp"
 #include "net/tcp.hpp"
 #include "support/alarms.hpp"
+#include "support/contact.hpp"
 
 namespace haligate::net {
 
@@ -20,6 +21,8 @@ struct DiameterPeer {
     diameter::Origin origin;
     /// Set if we connect to it.
     std::optional<ConnectOptions> dial;
+    /// Null if nobody watches its links.
+    Contact* contact = nullptr;
 };
 
 struct DiameterSettings {
@@ -35,7 +38,7 @@ struct DiameterSettings {
 struct DiameterArrival {
     diameter::Message message;
     std::string octets;
-    /// Which of the settings' peers the neighbour is.
+    /// Which peer the neighbour is: see DiameterStack::peer().
     std::size_t peer = 0;
     diameter::Origin neighbour;
     Endpoint address;
@@ -67,7 +70,10 @@ public:
     DiameterStack(const DiameterStack&) = delete;
     DiameterStack& operator=(const DiameterStack&) = delete;
 
+    /// As they were at the start.
     const DiameterSettings& settings() const;
+    /// As it is now. A peer's number is its place in settings(), or a later one if a reload added it.
+    const DiameterPeer& peer(std::size_t number) const;
 
     /// Whether request() has a neighbour to send to now. It takes one short lock.
     bool reaches(std::string_view host, std::string_view via) const;

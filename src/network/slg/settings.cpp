@@ -123,7 +123,7 @@ SlgSettings SlgSettings::read(const settings::Table& table) {
         if (!peer.client.certificate_names.empty() && !table.table("tls").has("ca") && !client.has("tls")) {
             client.fail("certificate", "no certificate can be checked without tls.ca");
         }
-        s.orientation_steps.push_back(static_cast<int>(client.integer("orientation_step", {1, 2}, 1)));
+        s.orientation_steps[peer.client.id] = static_cast<int>(client.integer("orientation_step", {1, 2}, 1));
         if (rules) {
             rules->check(client, peer);
         }

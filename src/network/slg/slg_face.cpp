@@ -76,8 +76,19 @@ SlgFace::SlgFace(SlgSettings settings, calls::Calls& calls, Scheduler& scheduler
                       }})) {}
 
 Envelope SlgFace::envelope_of(net::DiameterArrival& arrival) const {
-    return {{slg_face, node_->settings().peers[arrival.peer].client.id, arrival.address.text()},
+    return {{slg_face, node_->peer(arrival.peer).client.id, arrival.address.text()},
             std::move(arrival.octets)};
+}
+
+void SlgFace::use(const std::map<std::string, int>& orientation_steps) {
+    // A removed client's last messages may still be on their way through.
+    const auto next = std::make_shared<std::map<std::string, int>>(orientation_steps);
+    next->insert(orientation_steps_->begin(), orientation_steps_->end());
+    orientation_steps_.replace(next);
+}
+
+int SlgFace::orientation_step_of(const Envelope& envelope) const {
+    return orientation_steps_->at(envelope.from.id);
 }
 
 void SlgFace::note_accepted(std::size_t request) {
@@ -107,7 +118,7 @@ void SlgFace::serve(net::DiameterArrival request, const net::DiameterStack::Repl
     try {
         Envelope envelope = envelope_of(request);
         lcs::Report report =
-            slg::read_report(request.message, envelope.losses, orientation_steps_[request.peer]);
+            slg::read_report(request.message, envelope.losses, orientation_step_of(envelope));
         const ServingNode sender = sender_of(request);
         ServingNode serving = serving_after(report, sender);
         core_.take(std::move(report), sender, std::move(serving), std::move(envelope),
@@ -151,8 +162,8 @@ void SlgFace::locate(const calls::CallPtr& call, std::function<void(Result)> don
                 return;
             }
             Envelope envelope = envelope_of(*outcome.answer);
-            lcs::Answer answer = slg::read_answer(outcome.answer->message, envelope.losses,
-                                                  orientation_steps_[outcome.answer->peer]);
+            lcs::Answer answer =
+                slg::read_answer(outcome.answer->message, envelope.losses, orientation_step_of(envelope));
             if (answer.failure != lcs::Failure::none) {
                 log::warning(
                     "the serving MME gave no fix",

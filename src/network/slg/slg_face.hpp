@@ -1,11 +1,13 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <mutex>
 #include <vector>
 
 #include "net/diameter/free/node.hpp"
 #include "network/lcs/core_calls.hpp"
+#include "support/live.hpp"
 
 namespace haligate::network {
 
@@ -15,8 +17,8 @@ struct SlgSettings {
     bool is_sctp = false;
     /// Set for `stack = "freediameter"`. Its listener is left for the caller to fill in.
     std::optional<net::FreeDiameterSettings> free_diameter;
-    /// For each peer: see gad::read().
-    std::vector<int> orientation_steps;
+    /// By client id: see gad::read().
+    std::map<std::string, int> orientation_steps;
 
     static SlgSettings read(const settings::Table& table);
 };
@@ -31,6 +33,9 @@ public:
 
     net::DiameterStack& node() { return *node_; }
 
+    /// For a reload.
+    void use(const std::map<std::string, int>& orientation_steps);
+
     bool can_locate(const calls::Call& call) const override;
     bool reaches(const calls::Call& call) const override;
     void locate(const calls::CallPtr& call, std::function<void(Result)> done) override;
@@ -38,6 +43,7 @@ public:
 private:
     void serve(net::DiameterArrival request, const net::DiameterStack::Reply& reply);
     Envelope envelope_of(net::DiameterArrival& arrival) const;
+    int orientation_step_of(const Envelope& envelope) const;
     void note_accepted(std::size_t request);
     bool was_accepted(std::size_t request);
 
@@ -45,7 +51,7 @@ private:
     /// The latest reports to be accepted, oldest first.
     std::deque<std::size_t> accepted_;
     CoreCalls core_;
-    std::vector<int> orientation_steps_;
+    Live<std::map<std::string, int>> orientation_steps_;
     std::unique_ptr<net::DiameterStack> node_;
 };
 
