@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include "kit/paths.hpp"
-#include "operations/watching.hpp"
+#include "operations/upkeep.hpp"
 
 namespace haligate::kit {
 namespace {
@@ -54,7 +54,8 @@ TEST(Init, TheCommandsThatItPrintsWork) {
     const json::Value ready = json::parse(gateway.out());
     const std::string ca = folder + "/ca.pem";
     const std::string password(split(tried.out).back());
-    const Outcome console = run({"curl", "-sSL", "--cacert", ca, "-b", "", "-d", "username=admin&password=" + password, ready["admin"].text() + "/login"});
+    const Outcome console = run({"curl", "-sSL", "--cacert", ca, "-b", "", "-d",
+                                 "username=admin&password=" + password, ready["portal"].text() + "/login"});
     EXPECT_TRUE(contains(console.out, "Log out")) << console.err;
 
     const std::string sip_uri = json::parse(split(tried.out, "\n").at(0))["sip_uri"].text();

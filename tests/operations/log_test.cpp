@@ -7,7 +7,7 @@
 #include "kit/raw_socket.hpp"
 #include "kit/sip_text.hpp"
 #include "kit/web_user.hpp"
-#include "operations/watching.hpp"
+#include "operations/upkeep.hpp"
 
 namespace haligate::kit {
 namespace {

@@ -8,7 +8,7 @@
 #include "kit/paths.hpp"
 #include "kit/test_calls.hpp"
 #include "operations/stuck_loop.hpp"
-#include "operations/watching.hpp"
+#include "operations/upkeep.hpp"
 
 namespace haligate::kit {
 namespace {

@@ -4,7 +4,7 @@
 #include "kit/test_calls.hpp"
 #include "manage/admin/monitoring.hpp"
 #include "operations/stuck_loop.hpp"
-#include "operations/watching.hpp"
+#include "operations/upkeep.hpp"
 
 namespace haligate::kit {
 namespace {

@@ -5,7 +5,7 @@
 #include "kit/raw_socket.hpp"
 #include "kit/web_user.hpp"
 #include "lab/core/mme.hpp"
-#include "operations/watching.hpp"
+#include "operations/upkeep.hpp"
 
 namespace haligate::kit {
 namespace {

@@ -6,7 +6,7 @@
 #include "kit/certificates.hpp"
 #include "kit/paths.hpp"
 #include "kit/raw_socket.hpp"
-#include "operations/watching.hpp"
+#include "operations/upkeep.hpp"
 
 namespace haligate::kit {
 namespace {
