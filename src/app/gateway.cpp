@@ -117,7 +117,6 @@ Gateway::Gateway(GatewayOptions options)
     allow_all_file_descriptors();
     if (auto* shared = dynamic_cast<store::SharedCalls*>(store_.get())) {
         calls_.use(*shared);
-        on_start([shared] { shared->start(); });
         on_stop([shared] { shared->stop(); });
     }
 }
@@ -148,6 +147,10 @@ void Gateway::start() {
         status_.watch(loops_.at(i));
     }
     started_ = true;
+    // Before anything is answered, for the other nodes have acknowledged calls since these were loaded.
+    if (auto* shared = dynamic_cast<store::SharedCalls*>(store_.get())) {
+        shared->start();
+    }
     loops_.start();
     for (const Task& starter : starters_) {
         starter();

@@ -71,8 +71,10 @@ bool Audience::begin_attempt(const std::string& id) {
     return !std::exchange(seats_[id].attempting, true);
 }
 
-void Audience::end_attempt(const std::string& id) {
-    with_seats(id, [](Seats& seats) { seats.attempting = false; });
+bool Audience::end_attempt(const std::string& id) {
+    bool was_under_way = false;
+    with_seats(id, [&](Seats& seats) { was_under_way = std::exchange(seats.attempting, false); });
+    return was_under_way;
 }
 
 void Audience::add_watcher(const std::string& id, std::uint64_t ticket, Calls::Listener listener) {

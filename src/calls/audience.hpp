@@ -31,7 +31,8 @@ public:
 
     /// False if an attempt to locate the call is under way already.
     bool begin_attempt(const std::string& id);
-    void end_attempt(const std::string& id);
+    /// False if none was under way.
+    bool end_attempt(const std::string& id);
 
     /// The calls on which some bid waits.
     std::vector<std::string> awaited() const;

@@ -4,15 +4,27 @@
 #include <tuple>
 
 #include "calls/fixes.hpp"
+#include "calls/route.hpp"
 #include "calls/state.hpp"
 
 namespace haligate::calls {
 namespace {
 
 bool has_had_other_reports(const Call& call, const Call& other) {
-    return std::ranges::any_of(call.report_digests, [&](const std::string& digest) {
-        return std::ranges::find(other.report_digests, digest) == other.report_digests.end();
-    });
+    return !call.report_digests.empty() &&
+           std::ranges::count(other.report_digests, call.report_digests.back()) == 0;
+}
+
+/// The PSAP that was told last has the call, under the ESRK that it was given.
+void take_newer_route(Call& call, const Call& earlier, const Call& later) {
+    const bool earlier_wins =
+        earlier.route && (!later.route || earlier.route->decided > later.route->decided);
+    const Call& winner = earlier_wins ? earlier : later;
+    const Call& loser = earlier_wins ? later : earlier;
+    call.route = winner.route;
+    if (loser.route && !loser.route->lent_esrk.empty() && loser.route->lent_esrk == call.identities.esrk) {
+        call.identities.esrk = winner.identities.esrk;
+    }
 }
 
 void add_fixes(Call& call, const Call& from, const CoarseFixRule& rule) {
@@ -31,7 +43,8 @@ bool same_fix(const FixPtr& a, const FixPtr& b) {
 }
 
 Call reconcile(const Call& ours, const Call& theirs, const CoarseFixRule& rule) {
-    const bool ours_is_later = std::tie(ours.renewed, ours.revision) >= std::tie(theirs.renewed, theirs.revision);
+    const bool ours_is_later =
+        std::tie(ours.renewed, ours.revision) >= std::tie(theirs.renewed, theirs.revision);
     const Call& earlier = ours_is_later ? theirs : ours;
     const Call& later = ours_is_later ? ours : theirs;
 
@@ -42,10 +55,10 @@ Call reconcile(const Call& ours, const Call& theirs, const CoarseFixRule& rule) 
     call.opened_with_fix |= later.opened_with_fix;
     call.superseded |= later.superseded;
     call.was_asked |= later.was_asked;
-    call.route = later.route ? later.route : call.route;
     add_fixes(call, later, rule);
 
     merge(call.identities, later.identities);
+    take_newer_route(call, earlier, later);
     for (const Call* side : {&earlier, &later}) {
         // An ESRK that has passed to another caller never comes back.
         if (!side->former_esrk.empty()) {

@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "calls/reconcile.hpp"
+#include "calls/same_call.hpp"
 #include "calls/state.hpp"
 #include "haligate/base/text.hpp"
 
@@ -9,6 +10,7 @@ namespace haligate::calls {
 namespace {
 
 constexpr std::size_t slice = 100;
+constexpr std::size_t most_unmatched = 10'000;
 /// The node that last renewed a call is the one to say that it has expired, unless it has gone.
 constexpr Duration expiry_grace = std::chrono::seconds(3);
 
@@ -72,6 +74,41 @@ void Calls::State::take_in(const std::vector<Cluster::Change>& changes) {
     });
     // Only now, because the node that gave a call its keys has usually taken them from the others too.
     in_slices(rekeyed, [&](const std::string& id, Deferred&) { settle_keys(id, Claim::later_call_wins); });
+    replay_releases(changes);
+}
+
+void Calls::State::keep_unmatched(const Report& release) {
+    if (cluster == nullptr || std::ranges::all_of(cluster->nodes(), &Cluster::Node::is_present)) {
+        return;
+    }
+    if (unmatched_.size() == most_unmatched) {
+        unmatched_.pop_front();
+    }
+    unmatched_.push_back({{.identities = release.identities, .from = release.from}, scheduler.now()});
+}
+
+void Calls::State::replay_releases(const std::vector<Cluster::Change>& changes) {
+    std::vector<std::pair<std::string, Report>> due;
+    transact([&](Deferred&) {
+        const auto may_have_ended = [&](const Cluster::Change& change) {
+            return change.call && change.call->renewed <= unmatched_.back().second;
+        };
+        if (unmatched_.empty() || std::ranges::none_of(changes, may_have_ended)) {
+            return;
+        }
+        std::erase_if(unmatched_, [&](const std::pair<Report, Time>& kept) {
+            const auto& [release, time] = kept;
+            const CallPtr call = same_call(directory, Trigger::release, release, time);
+            // One that has been reported since is a later call of the same caller.
+            if (call && call->renewed <= time) {
+                due.emplace_back(call->id, release);
+            }
+            return call || scheduler.now() - time > settings.lifetime;
+        });
+    });
+    for (auto& [id, release] : due) {
+        look_up_and_apply(id, std::move(release), Event::released, {});
+    }
 }
 
 void Calls::State::adopt_end(const std::string& id, Deferred& deferred) {
@@ -98,10 +135,10 @@ bool Calls::State::adopt(const Cluster::Change& change, Deferred& deferred) {
         audience.announce(Event::opened, change.call, deferred, Audience::Origin::any_node);
         return true;
     }
-    if (!is_unsent && change.call->revision == before->revision) {
+    if (!is_unsent && change.call->revision == before->revision && change.call->renewed == before->renewed) {
         return false;
     }
-    const bool conflicts = is_unsent || change.call->revision < before->revision;
+    const bool conflicts = is_unsent || change.call->revision <= before->revision;
     const auto call = std::make_shared<Call>(conflicts ? reconcile(*before, *change.call, settings.coarse_fix)
                                                        : *change.call);
     for (FixPtr Call::* role : {&Call::initial, &Call::latest, &Call::cell}) {
@@ -119,9 +156,13 @@ bool Calls::State::adopt(const Cluster::Change& change, Deferred& deferred) {
     if (has_new_place(*call, *before)) {
         audience.answer_all(call, Failure::none, deferred);
     }
-    if (const bool moved = call->serving_node != before->serving_node; moved || call->latest != before->latest) {
+    if (const bool moved = call->serving_node != before->serving_node;
+        moved || call->latest != before->latest) {
         audience.announce(moved ? Event::handed_over : Event::located, call, deferred,
                           Audience::Origin::any_node);
+    }
+    if (call->serving_node != before->serving_node && audience.end_attempt(call->id)) {
+        ask(call, deferred);  // the node that the caller has left was being asked
     }
     return call->identities != before->identities;
 }

@@ -99,7 +99,8 @@ CallPtr Calls::State::create(const Identities& identities) {
                                                         .token = random_token(),
                                                         .identities = identities,
                                                         .started = now,
-                                                        .expires = now + settings.lifetime, .renewed = now});
+                                                        .expires = now + settings.lifetime,
+                                                        .renewed = now});
     admit(call, {});
     settle_keys(call->id, Claim::this_call_wins);
     return call;
@@ -199,9 +200,7 @@ void Calls::State::keep(const std::shared_ptr<Call>& call, const Call& before, b
     bool asks = settings.locates_on_start && !call->was_asked && !is_final && locator_for(*call) != nullptr;
     if (call->serving_node != before.serving_node) {
         // A question that was put to the node which the caller has left is put to the new one.
-        const bool was_under_way = !audience.begin_attempt(call->id);
-        audience.end_attempt(call->id);
-        asks |= was_under_way;
+        asks |= audience.end_attempt(call->id);
     }
     call->was_asked |= asks || is_final;
     directory.put(call);
@@ -245,6 +244,8 @@ void Calls::report(Trigger trigger, Report report, Done done) {
             }
             call = state_->create(std::exchange(report.identities, {}));
             event = Event::opened;
+        } else if (!call) {
+            state_->keep_unmatched(report);
         }
     });
     if (call) {

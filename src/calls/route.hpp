@@ -45,6 +45,7 @@ struct Route {
     std::string session;
     std::string notifier;
     Duration took{};
+    Time decided;
 
     std::string_view basis_name() const { return basis_names.at(static_cast<std::size_t>(basis)); }
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <mutex>
 
 #include "calls/audience.hpp"
@@ -58,6 +59,8 @@ public:
 
     // replica.cpp
     void take_in(const std::vector<Cluster::Change>& changes);
+    /// Keeps a release of no known call, which a node that is out of touch may hold. It needs the lock.
+    void keep_unmatched(const Report& release);
     /// Has another node ask the location server, and uses `fallback`, which may be null, if none can.
     void relay_attempt(Locator* fallback, const CallPtr& call);
 
@@ -98,6 +101,7 @@ private:
     /// True if the call is new, or has other keys than before.
     bool adopt(const Cluster::Change& change, Deferred& deferred);
     void adopt_end(const std::string& id, Deferred& deferred);
+    void replay_releases(const std::vector<Cluster::Change>& changes);
     void state_expiry(Call& call) const;
     void notice_clock_step();
 
@@ -105,6 +109,7 @@ private:
     Time clock_origin_ = scheduler.now() - scheduler.uptime();
     /// Their `expires` is from before the clock was stepped.
     std::vector<CallPtr> misdated_;
+    std::deque<std::pair<Report, Time>> unmatched_;
     Timer expiry_timer_;
 };
 

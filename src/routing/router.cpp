@@ -281,6 +281,7 @@ private:
         chosen.session = request_.session;
         chosen.notifier = request_.notifier;
         chosen.took = elapsed();
+        chosen.decided = calls_.now();
         if (!offered_.empty() && !request_.may_route_on_offered) {
             chosen.reasons.emplace(chosen.reasons.begin(),
                                    "The request does not allow routing on its location.");
@@ -367,7 +368,10 @@ private:
 };
 
 Router::Router(const Decider& decider, calls::Calls& calls, Scheduler& scheduler, Alarms& alarms)
-    : decider_(decider), calls_(calls), scheduler_(scheduler), lender_(decider.settings().esrk_guard, calls, scheduler, alarms) {}
+    : decider_(decider),
+      calls_(calls),
+      scheduler_(scheduler),
+      lender_(decider.settings().esrk_guard, calls, scheduler, alarms) {}
 
 Task Router::route(Request request, Done done) {
     const auto session = std::make_shared<Session>(*this, std::move(request), std::move(done));

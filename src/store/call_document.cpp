@@ -43,6 +43,7 @@ constexpr std::array<std::pair<std::string_view, std::vector<std::string> Route:
 json::Value write_route(const Route& route) {
     json::Value out = json::Object{{"basis", route.basis_name()},
                                    {"took_ms", route.took.count()},
+                                   {"decided", format_time(route.decided)},
                                    {"associated", write_place(route.associated)}};
     for (const auto& [name, member] : route_texts) {
         out.set(name, route.*member);
@@ -59,7 +60,8 @@ json::Value write_route(const Route& route) {
 Route read_route(const json::Value& stored) {
     Route route{.fix = stored["fix"].is_object() ? records::read_fix(stored["fix"]) : nullptr,
                 .associated = read_place(stored["associated"]),
-                .took = Duration(static_cast<Duration::rep>(stored["took_ms"].number().value_or(0)))};
+                .took = Duration(static_cast<Duration::rep>(stored["took_ms"].number().value_or(0))),
+                .decided = parse_time(stored["decided"].text()).value_or(Time())};
     if (const auto* basis = std::ranges::find(Route::basis_names, stored["basis"].text());
         basis != Route::basis_names.end()) {
         route.basis = static_cast<Route::Basis>(basis - Route::basis_names.begin());

@@ -15,7 +15,7 @@ CREATE TABLE calls (id TEXT PRIMARY KEY, document TEXT NOT NULL) STRICT;
 CREATE TABLE calls (
     id TEXT COLLATE "C" PRIMARY KEY,
     document TEXT,               -- null once the call has ended
-    revision BIGINT,             -- as in the document; null for a call from a backup
+    stamp BIGINT,                -- changes with the document; null for a call from a backup
     serial BIGINT NOT NULL,
     written TIMESTAMPTZ NOT NULL DEFAULT now());
 CREATE INDEX calls_by_serial ON calls (serial);

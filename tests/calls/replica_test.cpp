@@ -1,6 +1,7 @@
 #include <set>
 
 #include "calls/cluster.hpp"
+#include "calls/route.hpp"
 #include "kit/checks.hpp"
 #include "kit/test_calls.hpp"
 
@@ -22,7 +23,7 @@ class Node final : public Cluster, public kit::TestCalls {
 public:
     Node() { calls.use(*this); }
 
-    std::vector<Cluster::Node> nodes() const override { return {}; }
+    std::vector<Cluster::Node> nodes() const override { return {{"this", true, is_present}}; }
     void replicate_to(Replica given) override { replica = std::move(given); }
     bool has_unsent(const std::string& id) const override { return unsent.contains(id); }
     void answer(std::string /*topic*/, Handler given) override { handler = std::move(given); }
@@ -39,6 +40,7 @@ public:
     Handler handler;
     std::set<std::string> unsent;
     Node* other = nullptr;
+    bool is_present = true;
 };
 
 class Replicas : public testing::Test {
@@ -95,12 +97,13 @@ TEST_F(Replicas, ChangesMadeApartAreJoinedTheSameWayOnEitherNode) {
                     .amend =
                         [](Call& moved) {
                             moved.serving_node = {"slg", "mme2"};
-                            moved.report_digests = {"handover"};
+                            moved.report_digests = {"second", "handover"};
                         }},
                    {});
     a.open({.msisdn = "2025550199", .esrk = "2025110100"});
     advance(1s);
     const CallPtr at_a = a.held(call);
+    b.calls.update(call->id, {.amend = [](Call& stale) { stale.report_digests = {"first", "second"}; }}, {});
     const CallPtr at_b = b.add_location(call, on_floor("3"));
     a.unsent = b.unsent = {call->id};
     a.hear_of(at_b);
@@ -115,6 +118,52 @@ TEST_F(Replicas, ChangesMadeApartAreJoinedTheSameWayOnEitherNode) {
         EXPECT_GT(joined->revision, std::max(at_a->revision, at_b->revision));
         EXPECT_EQ(node->store.stored.at(call->id), joined);
     }
+}
+
+TEST_F(Replicas, ALaterFixDoesNotUndoANewRoute) {
+    const auto route = [&](const CallPtr& call, const std::string& esrk) {
+        const auto chosen = std::make_shared<const Route>(Route{.lent_esrk = esrk, .decided = a.clock.now()});
+        a.calls.update(call->id,
+                       {.identities = {.esrk = esrk}, .amend = [&](Call& routed) { routed.route = chosen; }},
+                       {});
+        advance(1s);
+        return a.held(call);
+    };
+    const CallPtr call = route(a.open({.msisdn = "2025550123"}), "2025110100");
+    b.hear_of(call);
+    const CallPtr rerouted = route(call, "2025110200");
+    b.add_location(call, on_floor("3"));
+    b.hear_of(rerouted);  // of the same revision, as after a failover
+    EXPECT_EQ(floor_of(b.calls.find({.esrk = "2025110200"})), "3");
+    EXPECT_EQ(b.calls.find({.esrk = "2025110100"}), nullptr);
+}
+
+TEST_F(Replicas, AReleaseThatCameWhileOutOfTouchEndsItsCallButNotTheNext) {
+    const CallPtr ended = a.open({.msisdn = "2025550123"});
+    advance(1s);
+    b.is_present = false;
+    for (const char* number : {"2025550123", "2025550124"}) {
+        b.calls.report(Trigger::release, {.identities = {.msisdn = number}}, {});
+    }
+    advance(1s);
+    const CallPtr redial = a.open({.msisdn = "2025550124"});
+    b.replica.take_in({{ended->id, ended}, {redial->id, redial}});
+    EXPECT_EQ(b.held(ended), nullptr);
+    EXPECT_NE(b.held(redial), nullptr);
+}
+
+TEST_F(Replicas, ARebidFollowsAHandoverThatAnotherNodeWasToldOf) {
+    kit::ScriptedLocator locator;
+    b.calls.add_locator(locator);
+    const CallPtr call = open_on_both({.msisdn = "2025550123"}, on_floor("1"));
+    std::string told;
+    b.calls.bid(call, Want::fresh, 30s, [&](const Answer& answer) { told = floor_of(answer.call); });
+    a.calls.update(call->id, {.amend = [](Call& moved) { moved.serving_node = {"slg", "mme2"}; }}, {});
+    b.hear_of(a.held(call));
+    ASSERT_EQ(locator.attempts.size(), 2U);
+    locator.attempts[0]({.failure = Failure::unknown_subscriber});
+    locator.attempts[1]({kit::location_from(on_floor("2"))});
+    EXPECT_EQ(told, "2");
 }
 
 TEST_F(Replicas, OfTwoCallsOpenedApartTheLaterHasTheKeys) {

@@ -38,9 +38,8 @@ TEST_F(TwoNodes, EitherAnswersAtOnceForWhatTheOtherAcknowledged) {
 TEST_F(TwoNodes, EveryFaceAnswersAndAReusedEsrkNeverShowsItsLastCaller) {
     a.open_call(call_at("2025550123", "4", "2025110100"));
     EXPECT_TRUE(contains(ask_e2(b, {"--esrk", "2025110100"}), "FLR 4"));
-    EXPECT_TRUE(contains(
-        haligate({"query", "mlp", b.address("mlp"), "--msisdn", "12025550123"}).out,
-        "Alder"));
+    EXPECT_TRUE(
+        contains(haligate({"query", "mlp", b.address("mlp"), "--msisdn", "12025550123"}).out, "Alder"));
     const json::Value next = b.open_call(call_at("2025550124", "9", "2025110100"));
     EXPECT_TRUE(contains(ask_e2(a, {"--esrk", "2025110100"}), "FLR 9"));
     a.release(next);
@@ -59,7 +58,8 @@ TEST_F(TwoNodes, AFixAtOneWakesWaitersAndSubscribersAtTheOther) {
             message = receive_sip(psap);
             if (message.starts_with("NOTIFY")) {
                 const std::size_t headers = message.find("\r\n");
-                psap.send("SIP/2.0 200 OK" + message.substr(headers, message.find("Content-", headers) - headers) +
+                psap.send("SIP/2.0 200 OK" +
+                          message.substr(headers, message.find("Content-", headers) - headers) +
                           "Content-Length: 0\r\n\r\n");
             }
         }
@@ -78,7 +78,8 @@ TEST_F(TwoNodes, ARebidReachesAnMmeThatOnlyTheOtherNodeHasALinkTo) {
         return lcs::Estimate{{.civic = {{CivicField::RD, "Alder"}, {CivicField::FLR, floor}}}};
     };
     lab::Mme mme({{.endpoint = net::Endpoint::parse(a.address("slg")), .timeout = patience}});
-    ASSERT_TRUE(mme.report({lcs::Event::origination, {"+12025550123", "001010123456789"}, on_floor("4")}).is_accepted);
+    ASSERT_TRUE(mme.report({lcs::Event::origination, {"+12025550123", "001010123456789"}, on_floor("4")})
+                    .is_accepted);
     mme.answer_with({{on_floor("5")}});
     EXPECT_TRUE(contains(ask_e2(b, {"--msisdn", "2025550123"}, "updated"), "FLR 5"));
     EXPECT_EQ(mme.requests(), 1U);
@@ -91,6 +92,8 @@ TEST_F(TwoNodes, ARebidReachesAnMmeThatOnlyTheOtherNodeHasALinkTo) {
 
 TEST_F(TwoNodes, ANewNodeStartsWithEveryCallAndOneThatLeavesIsNotMissed) {
     const json::Value call = a.open_call(call_at("2025550123", "4"));
+    // As if the database's clock had been stepped.
+    Postgres::sql(url, "UPDATE haligate_calls.calls SET written = written - interval '3 days'");
     RunningGateway c({.store = url});
     EXPECT_EQ(floor_at(c, call), "4");
     EXPECT_EQ(split(haligate({"nodes", "list", "--store", url}).out, "\n").size(), 3U);
@@ -128,7 +131,8 @@ TEST(Nodes, GoOnWithoutTheDatabaseEvenThroughACrashAndCatchUp) {
     for (const RunningGateway* node : {&a, &b}) {
         EXPECT_TRUE(eventually([&] {
             return floor_at(*node, at_a) + floor_at(*node, at_b) + floor_at(*node, seen) +
-                       floor_at(*node, ending) == "3411none";
+                       floor_at(*node, ending) ==
+                   "3411none";
         }));
         EXPECT_TRUE(eventually([&] { return !has_alarm(*node, ""); }));
         EXPECT_TRUE(eventually([&] { return !std::filesystem::exists(node->data_folder() + "/unsent.db"); }));

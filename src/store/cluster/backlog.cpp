@@ -9,6 +9,8 @@ namespace {
 
 /// Longer than a silent node counts as present, and shorter than a core network waits for an answer.
 constexpr auto longest_wait = std::chrono::milliseconds(2500);
+/// A route is given out after 1 s, acknowledged or not.
+constexpr auto longest_unspooled = std::chrono::milliseconds(500);
 
 }  // namespace
 
@@ -133,13 +135,13 @@ void Backlog::set_aside() {
         alarms_.clear("store.unsent");
         lock.lock();
     }
-    if (!waiting_.empty() && Clock::now() - waiting_.front().since > longest_wait) {
-        is_cut_off_ = true;
-    }
-    if (!is_cut_off_) {
+    const Clock::duration waited =
+        waiting_.empty() ? Clock::duration() : Clock::now() - waiting_.front().since;
+    is_cut_off_ = is_cut_off_ || waited > longest_wait;
+    if (!is_cut_off_ && waited < longest_unspooled) {
         return;
     }
-    const std::deque<Acknowledgement> late = std::exchange(waiting_, {});
+    const std::deque<Acknowledgement> late = is_cut_off_ ? std::exchange(waiting_, {}) : decltype(waiting_)();
     CallChanges changes = std::exchange(unspooled_, {});
     if (!changes.empty()) {
         last_spooled_ = added_;
@@ -159,10 +161,11 @@ bool Backlog::write_spool(const CallChanges& changes) {
     try {
         spool_.add(changes);
     } catch (const StoreError& error) {
-        alarms_.raise({"store.unsent", error.what(),
-                       "Neither the database nor this node's disk takes new calls. They are answered from "
-                       "memory, and a restart would lose them.",
-                       "Bring the database back, or free space on the data disk. Do not restart the gateway."});
+        alarms_.raise(
+            {"store.unsent", error.what(),
+             "Neither the database nor this node's disk takes new calls. They are answered from "
+             "memory, and a restart would lose them.",
+             "Bring the database back, or free space on the data disk. Do not restart the gateway."});
         return false;
     }
     alarms_.clear("store.unsent");

@@ -14,14 +14,20 @@ constexpr std::size_t rows_at_a_time = 500;
 constexpr std::size_t most_ends_remembered = 50'000;
 
 const std::string select_calls =
-    "SELECT id, document, revision, serial, (extract(epoch FROM now() - written) * 1000)::bigint FROM calls ";
+    "SELECT id, document, stamp, serial, (extract(epoch FROM now() - written) * 1000)::bigint FROM calls ";
 const std::string select_newer = select_calls + "WHERE serial > ? ORDER BY serial";
 const std::string select_named = select_calls + "WHERE id = ANY(?::text[])";
 
+/// Tells states of a call apart, even those that two nodes gave the same revision.
+std::int64_t stamp_of(const calls::Call& call) {
+    return (call.renewed.time_since_epoch().count() * 1024) + static_cast<std::int64_t>(call.revision % 1024);
+}
+
 }  // namespace
 
-CallLog::CallLog(Database& database, calls::Cluster::Replica replica)
-    : database_(database), replica_(std::move(replica)) {}
+CallLog::CallLog(Database& database, calls::Cluster::Replica replica,
+                 std::function<void(const std::string&)> end_again)
+    : database_(database), replica_(std::move(replica)), end_again_(std::move(end_again)) {}
 
 void CallLog::remember_end(const std::string& id) {
     if (ended_.insert(id).second) {
@@ -43,13 +49,16 @@ std::int64_t CallLog::read(Rows rows, std::vector<Change>& changes) {
             changes.push_back(std::move(change));
             continue;
         }
-        change.call = ended_.contains(change.id) ? nullptr : read_stored_call(change.id, rows.text(1));
-        if (change.call) {
-            // A row without a revision was restored from a backup, and is older than its writing.
-            const auto age = rows.is_null(2) ? std::chrono::floor<Duration>(std::chrono::system_clock::now()) -
-                                                   change.call->renewed
-                                             : Duration(rows.integer(4));
-            change.age = std::max(age, Duration::zero());
+        if (ended_.contains(change.id)) {
+            end_again_(change.id);
+        } else if (calls::CallPtr call = read_stored_call(change.id, rows.text(1))) {
+            // Either clock may have been stepped, so a call is only as old as both say. A row without a stamp
+            // was restored from a backup, and is older than its writing.
+            const Duration age =
+                std::chrono::floor<Duration>(std::chrono::system_clock::now()) - call->renewed;
+            change.age =
+                std::max(rows.is_null(2) ? age : std::min(age, Duration(rows.integer(4))), Duration());
+            change.call = std::move(call);
             changes.push_back(std::move(change));
         }
     }
@@ -71,19 +80,16 @@ CallChanges CallLog::compare(const std::function<bool(const std::string&)>& has_
         }
     }
     std::vector<std::string> differing;
-    CallChanges ends;
     std::vector<Change> changes;
     {
         const Snapshot snapshot(database_);
         Rows log = database_.query("SELECT serial FROM call_log");
         const std::int64_t serial = log.next() ? log.integer(0) : 0;
-        for (Rows rows = database_.stream("SELECT id, revision FROM calls WHERE document IS NOT NULL");
+        for (Rows rows = database_.stream("SELECT id, stamp FROM calls WHERE document IS NOT NULL");
              rows.next();) {
             std::string id(rows.text(0));
             const auto held = lacking.extract(id);
-            if (ended_.contains(id)) {
-                ends.emplace(std::move(id), nullptr);
-            } else if (!held || std::cmp_not_equal(held.mapped()->revision, rows.integer(1)) || has_unsent(id)) {
+            if (!held || stamp_of(*held.mapped()) != rows.integer(1) || has_unsent(id)) {
                 differing.push_back(std::move(id));
             }
         }
@@ -101,8 +107,7 @@ CallChanges CallLog::compare(const std::function<bool(const std::string&)>& has_
     for (const Change& change : changes) {
         lacking.erase(change.id);
     }
-    ends.merge(lacking);
-    return ends;
+    return lacking;
 }
 
 std::int64_t CallLog::take_turn() {
@@ -125,29 +130,28 @@ std::int64_t CallLog::write(const CallChanges& changes) {
     for (auto change = changes.begin(); change != changes.end();) {
         std::vector<std::string> ids;
         std::vector<std::string> documents;
-        std::vector<std::string> revisions;
+        std::vector<std::string> stamps;
         for (; change != changes.end() && ids.size() < rows_at_a_time; ++change) {
             const auto& [id, call] = *change;
             ids.push_back(id);
             documents.push_back(call ? write_call(*call) : "");
-            revisions.push_back(std::to_string(call ? call->revision : 0));
+            stamps.push_back(std::to_string(call ? stamp_of(*call) : 0));
             if (!call) {
                 remember_end(id);
             }
         }
         // A call that has ended stays ended.
         constexpr std::string_view upsert = R"(
-            INSERT INTO calls (id, document, revision, serial)
-            SELECT id, nullif(document, ''), revision, ?4::bigint
-            FROM unnest(?1::text[], ?2::text[], ?3::bigint[]) AS given (id, document, revision)
-            ON CONFLICT (id) DO UPDATE SET document = excluded.document, revision = excluded.revision,
-                serial = excluded.serial, written = now()
-            WHERE calls.document IS NOT NULL)";
+            INSERT INTO calls (id, document, stamp, serial)
+            SELECT id, nullif(document, ''), stamp, ?4::bigint
+            FROM unnest(?1::text[], ?2::text[], ?3::bigint[]) AS given (id, document, stamp)
+            ON CONFLICT (id) DO UPDATE SET stamp = excluded.stamp, serial = excluded.serial, written = now(),
+                document = CASE WHEN calls.document IS NOT NULL THEN excluded.document END)";
         if (change == changes.end()) {
-            database_.defer(upsert, array_of(ids), array_of(documents), array_of(revisions), serial_ + 1);
+            database_.defer(upsert, array_of(ids), array_of(documents), array_of(stamps), serial_ + 1);
         } else {
             // Sent now, or the server would take a long batch's preparation for a node that has hung.
-            database_.run(upsert, array_of(ids), array_of(documents), array_of(revisions), serial_ + 1);
+            database_.run(upsert, array_of(ids), array_of(documents), array_of(stamps), serial_ + 1);
         }
     }
     return serial_ + 1;
@@ -161,7 +165,7 @@ void CallLog::purge() {
     // No call lasts a whole day.
     const std::int64_t purged = database_.run(R"(
         DELETE FROM calls WHERE id IN (SELECT id FROM calls ORDER BY serial LIMIT 2000)
-            AND written < now() - interval '25 hours')");
+            AND document IS NULL AND written < now() - interval '25 hours')");
     next_purge_ = purged > 0 ? now : now + std::chrono::minutes(1);
 }
 

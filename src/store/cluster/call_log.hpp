@@ -8,11 +8,13 @@
 
 namespace haligate::store {
 
-/// The shared table of calls. Writers take turns, and each turn has the next serial number, so a node that has
-/// read up to one number has missed nothing before it. For one thread. It throws StoreError.
+/// The shared table of calls. Writers take turns, and each turn has the next serial number, so a node that
+/// has read up to one number has missed nothing before it. For one thread. It throws StoreError.
 class CallLog {
 public:
-    CallLog(Database& database, calls::Cluster::Replica replica);
+    /// `end_again` is told of each call that has ended, and that the table shows as live all the same.
+    CallLog(Database& database, calls::Cluster::Replica replica,
+            std::function<void(const std::string& id)> end_again);
 
     /// The replica has every change up to this one.
     std::int64_t serial() const { return serial_; }
@@ -39,6 +41,7 @@ private:
 
     Database& database_;
     calls::Cluster::Replica replica_;
+    std::function<void(const std::string&)> end_again_;
     std::int64_t serial_ = 0;
     std::chrono::steady_clock::time_point next_purge_;
     /// The calls that ended last, so that a standby which missed their end cannot bring them back.

@@ -86,7 +86,7 @@ public:
     }
 
     void replicate_to(Replica replica) override {
-        log_.emplace(database_, std::move(replica));
+        log_.emplace(database_, std::move(replica), [this](const std::string& id) { erase(id, {}); });
         try {
             database_.connect();
             refuse_twin();
@@ -109,6 +109,8 @@ public:
             exchanger_.join();
         }
         backlog_.failed();
+        roster_.lose_touch();
+        errands_.chase({});
     }
 
 private:
