@@ -12,4 +12,7 @@ namespace haligate::app {
 net::Url serve_management(Gateway& gateway, std::string_view name, std::uint16_t default_port,
                           manage::Service service);
 
+/// The same service, but answering 503 while the gateway is overloaded or stopping.
+manage::Service shed_first(Gateway& gateway, manage::Service service);
+
 }  // namespace haligate::app

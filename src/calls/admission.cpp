@@ -1,6 +1,7 @@
 #include "calls/admission.hpp"
 
 #include "calls/audience.hpp"
+#include "support/turns.hpp"
 
 namespace haligate::calls {
 
@@ -17,6 +18,7 @@ Rank rank_of_report(const Call* call) {
 
 bool Admission::refuse(Rank rank) {
     ++refusals_.at(static_cast<std::size_t>(rank));
+    turns::note_shedding();
     return false;
 }
 

@@ -1,5 +1,6 @@
 #include "app/commands/commands.hpp"
 #include "app/data_options.hpp"
+#include "app/drain.hpp"
 #include "app/parts/parts.hpp"
 #include "app/signals.hpp"
 #include "haligate/base/error.hpp"
@@ -24,8 +25,8 @@ int serve(const Arguments& arguments) {
     while (signals.wait() == SIGHUP) {
         gateway.reload(add_parts);
     }
-    gateway.status().begin_draining();
     log::info("gateway stopping");
+    gateway.find<Drain>()->run();
     return 0;
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "app/drain.hpp"
 #include "app/parts/parts.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
@@ -163,6 +164,7 @@ void add_mlp(Gateway& gateway) {
             alive->pusher().announce(event, call);
         }
     });
+    gateway.find<Drain>()->await([&pusher = part->pusher()] { return !pusher.is_sending(); });
     gateway.serve_http("mlp", gateway.config().table("mlp").has("tls") ? 9211 : 9210,
                        {net::handler_of(gateway.keep(part))});
 }

@@ -41,7 +41,7 @@ void add_nead(Gateway& gateway) {
         if (sources.local == nullptr) {
             gateway.config().fail("nq", "this gateway holds no reference points to serve");
         }
-        add_nq(gateway, {*sources.local, upstream, *sources.suspicion});
+        add_nq(gateway, {*sources.local, upstream, *sources.suspicion, gateway.calls().admission()});
     }
     if (!section.flag("local", true)) {
         if (!upstream.has_remote_nead()) {

@@ -11,7 +11,7 @@ void add_np(Gateway& gateway) {
     auto& face = gateway.make<manage::NpFace>(gateway.config().table("np"), *gateway.find<nead::Neam>(),
                                               *gateway.find<nead::Accounts>(),
                                               *gateway.find<address::ColumnNames>(), gateway.alarms());
-    serve_management(gateway, "np", 9250, face.service());
+    serve_management(gateway, "np", 9250, shed_first(gateway, face.service()));
 }
 
 }  // namespace haligate::app

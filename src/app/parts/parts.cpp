@@ -3,6 +3,8 @@
 namespace haligate::app {
 
 void add_parts(Gateway& gateway) {
+    add_drain(gateway);
+    add_overload(gateway);
     add_records(gateway);
     add_admin(gateway);
 

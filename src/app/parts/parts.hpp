@@ -9,6 +9,9 @@ namespace haligate::app {
 /// All of them, each after those that it uses.
 void add_parts(Gateway& gateway);
 
+void add_overload(Gateway& gateway);
+/// In overload.cpp.
+void add_drain(Gateway& gateway);
 void add_records(Gateway& gateway);
 void add_admin(Gateway& gateway);
 

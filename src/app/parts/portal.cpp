@@ -12,7 +12,7 @@ void add_portal(Gateway& gateway) {
     auto& portal = gateway.make<manage::Portal>(
         gateway.config().table("portal"), *gateway.find<nead::Neam>(), *gateway.find<nead::Accounts>(),
         *gateway.find<address::ColumnNames>(), gateway.loops().first());
-    serve_management(gateway, "portal", 9260, portal.service());
+    serve_management(gateway, "portal", 9260, shed_first(gateway, portal.service()));
 }
 
 }  // namespace haligate::app

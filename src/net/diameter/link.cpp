@@ -82,6 +82,12 @@ void DiameterLink::on_close(std::string_view cause) {
     }
 }
 
+void DiameterLink::on_drain() {
+    if (is_open()) {
+        take_leave();
+    }
+}
+
 void DiameterLink::drop(std::string cause) {
     if (!fault_.empty()) {
         return;

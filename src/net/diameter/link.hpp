@@ -22,6 +22,7 @@ public:
     void on_close(std::string_view cause) override;
     bool owes_answer() const override { return owed() > 0; }
     void review() override;
+    void on_drain() override;
 
 private:
     void send(std::string_view octets) override;

@@ -25,10 +25,10 @@ public:
             while (auto message = last_request_seen_ ? std::nullopt : reader_.next()) {
                 connection_.keep_alive();
                 message->request.peer = &connection_.peer();
-                const std::uint64_t exchange =
-                    expect({.is_head = message->request.method == "HEAD",
-                            .is_version_1_0 = message->is_version_1_0,
-                            .is_last = !message->keep_alive || owed_.size() + 1 >= deepest_pipeline});
+                const std::uint64_t exchange = expect({.is_head = message->request.method == "HEAD",
+                                                       .is_version_1_0 = message->is_version_1_0,
+                                                       .is_last = !message->keep_alive || is_draining_ ||
+                                                                  owed_.size() + 1 >= deepest_pipeline});
                 handle(*service_, message->request, *this, connection_.loop(), exchange);
             }
             if (owed_.empty() && reader_.take_continue_request()) {
@@ -44,6 +44,14 @@ public:
     }
 
     bool owes_answer() const override { return !owed_.empty(); }
+
+    /// The last answer says that the connection closes, so that the client sends its next request elsewhere.
+    void on_drain() override {
+        is_draining_ = true;
+        if (!owed_.empty()) {
+            last_request_seen_ = owed_.back().is_last = true;
+        }
+    }
 
     /// Answers leave in the order of their requests.
     void answer(std::uint64_t exchange, HttpResponse response) {
@@ -116,6 +124,7 @@ private:
     std::vector<Exchange> owed_;
     std::uint64_t first_owed_ = 0;
     bool last_request_seen_ = false;
+    bool is_draining_ = false;
 };
 
 }  // namespace

@@ -3,8 +3,8 @@
 
 #include "haligate/base/error.hpp"
 #include "net/tcp/socket.hpp"
-#include "net/turns.hpp"
 #include "support/log.hpp"
+#include "support/turns.hpp"
 
 namespace haligate::net {
 namespace {
@@ -118,9 +118,9 @@ private:
                                 });
     }
 
-    void read_later() {
+    void read_later(turns::Lane lane) {
         reading_ = true;
-        take_later_turn(loop_, [weak = weak_from_this()] {
+        turns::take_later(loop_, lane, [weak = weak_from_this()] {
             if (const auto self = weak.lock()) {
                 self->reading_ = false;
                 self->read();
@@ -163,7 +163,8 @@ private:
         corked_ = false;
         was_owing_ = handler_ && handler_->owes_answer();
         flush();
-        bytes.size() == input_.size() ? read_later() : read();
+        const turns::Lane lane = turns::end_turn();
+        bytes.size() == input_.size() ? read_later(lane) : read();
     }
 
     void deliver(std::string_view bytes) {

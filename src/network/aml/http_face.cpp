@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "calls/admission.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
@@ -77,6 +78,10 @@ void AmlHttpFace::take_form(const net::HttpRequest& request, const net::Respond&
     }
     if (request.method != "POST") {
         respond(net::HttpResponse::method_not_allowed("POST"));
+        return;
+    }
+    if (!receiver_.admission().admits(calls::Rank::report)) {
+        respond({503, "text/plain", "", {{"retry-after", "1"}}});
         return;
     }
     // Handsets share one address range, so keys are tried in turn: that is how a key is changed.

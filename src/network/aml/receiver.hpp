@@ -37,6 +37,8 @@ public:
     void receive_sms(std::string_view sender, std::string_view user_data, calls::Party from, Done done);
     void receive_form(std::string_view body, calls::Party from, Done done);
 
+    calls::Admission& admission() const { return calls_.admission(); }
+
 private:
     void receive(const aml::Message& message, AmlArrival arrival, Done done);
     calls::CallPtr call_of(const Identities& caller) const;

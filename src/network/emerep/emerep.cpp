@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "calls/admission.hpp"
 #include "support/log.hpp"
 
 namespace haligate::network {
@@ -23,7 +24,9 @@ calls::Trigger trigger_of(mlp::Trigger trigger) {
 /// A release of a call that is gone is acknowledged: it is most likely a repeat.
 std::optional<EmerepRefusal> refusal_of(const calls::Receipt& receipt) {
     if (receipt.congested) {
-        return {{503, {Resid::congestion_in_location_server, "the gateway holds as many calls as it may"}}};
+        return {{503,
+                 {Resid::congestion_in_location_server,
+                  "the gateway is overloaded, or holds as many calls as it may"}}};
     }
     if (receipt.call && !receipt.durable) {
         return {
@@ -80,6 +83,10 @@ void take_emerep(const Emerep& emerep, calls::Calls& calls, const mapping::Metho
             report.identities = mlp::identities_of(position.target, report.losses);
         } catch (const mlp::Result& result) {
             tally->add(EmerepRefusal{.result = result});
+            continue;
+        }
+        if (message.trigger != mlp::Trigger::release && !calls.admission().admits(calls::Rank::first_bid)) {
+            tally->add(refusal_of({.congested = true}));
             continue;
         }
         report.identities.cell = position.cell;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "calls/admission.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/location_json.hpp"
@@ -27,6 +28,12 @@ net::HttpResponse in_json(net::HttpResponse plain) {
 
 net::HttpResponse no_such_call() {
     return error_response(404, "No live call has this id.");
+}
+
+net::HttpResponse overloaded() {
+    net::HttpResponse response = error_response(503, "The gateway is overloaded. Send this again.");
+    response.headers.emplace_back("retry-after", "1");
+    return response;
 }
 
 json::Value describe(const calls::Call& call, const calls::LocationUris& uris) {
@@ -77,16 +84,20 @@ void Intake::route(const net::HttpRequest& request, const net::Client& client,
         calls_.release(std::string(path[2]), acknowledge(204, {}, respond), std::move(report.from));
     } else if (path.size() == 3 || request.method != "POST") {
         respond(in_json(net::HttpResponse::method_not_allowed(path.size() == 3 ? "DELETE" : "POST")));
+    } else if (path.size() == 2 && !calls_.admission().admits(calls::Rank::first_bid)) {
+        respond(overloaded());
     } else if (path.size() == 2) {
         read_new_call(request, report);
         auto done = route_and_acknowledge(request, report, respond);
         calls_.open(std::move(report), std::move(done));
-    } else if (const std::string id(path[2]); !calls_.find_by_id(id)) {
+    } else if (const calls::CallPtr call = calls_.find_by_id(std::string(path[2])); !call) {
         respond(no_such_call());
+    } else if (!calls_.admission().admits(calls::rank_of_report(call.get()))) {
+        respond(overloaded());
     } else {
         read_new_location(request, report);
         auto done = acknowledge(201, report.losses, respond);
-        calls_.update(id, std::move(report), std::move(done));
+        calls_.update(call->id, std::move(report), std::move(done));
     }
 }
 

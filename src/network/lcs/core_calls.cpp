@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "calls/admission.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/location_json.hpp"
 #include "haligate/location/confidence.hpp"
@@ -147,6 +148,13 @@ void CoreCalls::take(lcs::Report report, const ServingNode& sender, ServingNode 
     CallPtr call = calls_.find(report.caller);
     if (!call && only_adds) {
         done(Verdict::no_call);
+        return;
+    }
+    // A delayed report is the answer to a bid of ours.
+    const calls::Rank rank =
+        event == Event::other ? calls::rank_of_report(call.get()) : calls::Rank::first_bid;
+    if (event != Event::release && !calls_.admission().admits(rank)) {
+        done(Verdict::congested);
         return;
     }
     const bool is_new_call = call && event == Event::origination && !call->report_digests.empty() &&

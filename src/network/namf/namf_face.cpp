@@ -26,7 +26,8 @@ net::HttpResponse acknowledgement(Verdict verdict) {
         case Verdict::no_call:
             return problem(403, "UNSPECIFIED", "Only emergency calls are served.");
         case Verdict::congested:
-            return problem(503, "NF_CONGESTION", "The gateway holds as many calls as it may.");
+            return problem(503, "NF_CONGESTION",
+                           "The gateway is overloaded, or holds as many calls as it may.");
         case Verdict::not_stored:
             return problem(500, "INSUFFICIENT_RESOURCES", "The report is in use, but could not be stored.");
     }

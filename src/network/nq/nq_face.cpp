@@ -82,7 +82,7 @@ std::string NqFace::note_corr_id(const net::HttpRequest& request, const net::Cli
 
 void NqFace::enqueue(Waiting waiting) {
     std::unique_lock lock(mutex_);
-    if (waiting_.size() >= most_waiting) {
+    if (waiting_.size() >= most_waiting || !sources_.admission.admits(calls::Rank::rebid)) {
         lock.unlock();
         waiting.respond(response_with(error("generalLisError", "The NEAD is overloaded.")));
         return;

@@ -5,6 +5,7 @@
 #include <mutex>
 #include <vector>
 
+#include "calls/admission.hpp"
 #include "nead/suspicion.hpp"
 #include "net/access.hpp"
 #include "network/nq/upstream.hpp"
@@ -21,6 +22,7 @@ public:
         nead::PointLookup& points;
         Upstream& upstream;
         nead::Suspicion& suspicion;
+        calls::Admission& admission;
     };
 
     struct Client {

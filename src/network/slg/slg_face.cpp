@@ -57,7 +57,7 @@ Message acknowledgement(const Message& request, const diameter::Origin& own, Ver
             return answer_to(request, own, slg::lcs_client_unknown, "only emergency calls are served");
         case Verdict::congested:
             return answer_to(request, own, diameter::result::too_busy,
-                             "the gateway holds as many calls as it may");
+                             "the gateway is overloaded, or holds as many calls as it may");
         case Verdict::not_stored:
             return answer_to(request, own, diameter::result::out_of_space,
                              "the report is in use, but could not be stored");

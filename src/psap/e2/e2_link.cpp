@@ -5,6 +5,7 @@
 #include <map>
 #include <utility>
 
+#include "calls/admission.hpp"
 #include "psap/e2/e2_answer.hpp"
 #include "support/log.hpp"
 
@@ -161,17 +162,19 @@ private:
         const bool is_initial = type == e2::RequestType::initial;
         const Duration patience = is_initial ? settings_->initial_wait : settings_->update_wait;
         const Ticket ticket{*transaction.query.transaction_id, ++serial_};
+        const std::string& client = transaction.client->rule.id;
         open_.emplace(ticket, std::move(transaction));
         ++bids_;
-        calls_.bid(call, is_initial ? calls::Want::initial : calls::Want::fresh,
-                   is_full ? Duration::zero() : patience,
-                   [link = weak_from_this(), &loop = connection_.loop(), ticket](const calls::Answer& found) {
-                       loop.dispatch([link, ticket, found] {
-                           if (const std::shared_ptr<Link> alive = link.lock()) {
-                               alive->answer(ticket, found);
-                           }
-                       });
-                   });
+        calls_.bid_for(
+            client, call, is_initial ? calls::Want::initial : calls::Want::fresh,
+            is_full ? Duration::zero() : patience,
+            [link = weak_from_this(), &loop = connection_.loop(), ticket](const calls::Answer& found) {
+                loop.dispatch([link, ticket, found] {
+                    if (const std::shared_ptr<Link> alive = link.lock()) {
+                        alive->answer(ticket, found);
+                    }
+                });
+            });
     }
 
     void answer(const Ticket& ticket, const calls::Answer& found) {
@@ -183,6 +186,11 @@ private:
         Transaction& transaction = open.mapped();
         if (found.call->is_forwarded && found.failure == calls::Failure::unknown_subscriber) {
             deny_key(std::move(transaction));
+            close_if_done();
+            return;
+        }
+        if (is_shed(open.mapped().query, found)) {
+            reply(open.mapped().query, e2::Abort::no_resources);
             close_if_done();
             return;
         }
@@ -199,6 +207,13 @@ private:
             reply(transaction.query, e2::Error::system_failure);
         }
         close_if_done();
+    }
+
+    /// Only one type of request will take the location that is held in place of a fresh one.
+    bool is_shed(const e2::Message& query, const calls::Answer& found) const {
+        return found.failure == calls::Failure::congestion &&
+               calls_.admission().is_shedding(calls::Rank::rebid) &&
+               (!found.fix || std::get<e2::Request>(query.body).type == e2::RequestType::updated);
     }
 
     void deny_key(Transaction transaction) {

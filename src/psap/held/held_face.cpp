@@ -237,8 +237,9 @@ void HeldFace::bid(const calls::CallPtr& call, Query query) const {
         patience = std::min(request.response_time.value_or(Duration::max()), settings_.dispatch_wait);
         refresh = patience > Duration::zero();
     }
-    calls_.bid(
-        call, refresh ? calls::Want::fresh : calls::Want::latest, patience,
+    const std::string client = query.record.party.id;
+    calls_.bid_for(
+        client, call, refresh ? calls::Want::fresh : calls::Want::latest, patience,
         [this, query = std::move(query)](const calls::Answer& found) mutable { answer(query, found); });
 }
 

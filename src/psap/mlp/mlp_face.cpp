@@ -252,8 +252,8 @@ void MlpFace::ask_call(const QueryPtr& query, std::size_t index) {
         settle(query, index, {.location_uri = uris_.all(*call).at(0)});
     } else {
         const Duration patience = patience_of(query->request, *context_.settings);
-        context_.calls.bid(
-            call, want_of(query->request, *call, context_.calls.now()), patience,
+        context_.calls.bid_for(
+            query->client->rule.id, call, want_of(query->request, *call, context_.calls.now()), patience,
             [this, query, index, patience](const calls::Answer& answer) {
                 query->found[index] = answer;
                 settle(query, index, position_of_answer(query->request, answer, patience > Duration::zero()));

@@ -54,6 +54,11 @@ void Outbox::post(const std::string& lane, Letter letter) {
     }
 }
 
+bool Outbox::is_sending() {
+    const std::scoped_lock lock(mutex_);
+    return std::ranges::any_of(lanes_, [](const auto& lane) { return !lane.second.is_failing; });
+}
+
 void Outbox::start(const std::string& lane) {
     if (is_closing_) {
         return;
@@ -85,6 +90,7 @@ void Outbox::work(const std::string& lane) {
     if (result.may_retry) {
         const Duration pause = first_pause * (1 << std::min(first.failures++, most_doublings));
         lock.lock();
+        own.is_failing = true;
         own.retry = scheduler_.after(pause, [this, lane] {
             const std::scoped_lock held(mutex_);
             start(lane);
@@ -98,6 +104,7 @@ void Outbox::work(const std::string& lane) {
     first.letter.finished(result.fault.empty() ? "delivered" : "given up: " + result.fault, first.body);
 
     lock.lock();
+    own.is_failing = false;
     own.letters.pop_front();
     --size_;
     if (own.letters.empty()) {

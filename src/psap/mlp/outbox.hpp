@@ -34,6 +34,8 @@ public:
 
     /// Letters in one lane go in turn, each until it is taken or too old. Lanes do not wait for each other.
     void post(const std::string& lane, Letter letter);
+    /// Some letter is on its way that has not failed before.
+    bool is_sending();
 
 private:
     struct Waiting {
@@ -47,6 +49,7 @@ private:
     struct Lane {
         std::deque<Waiting> letters;
         Timer retry;
+        bool is_failing = false;
     };
     struct Attempt {
         /// Empty if the letter was taken.

@@ -21,6 +21,11 @@ bool wants(const MlpClient& client, Trigger trigger) {
 MlpPusher::MlpPusher(MlpContext context, Scheduler& scheduler, Alarms& alarms)
     : context_(context), scheduler_(scheduler), alarms_(alarms) {}
 
+bool MlpPusher::is_sending() {
+    const std::scoped_lock lock(outboxes_mutex_);
+    return std::ranges::any_of(outboxes_, [](auto& entry) { return entry.second.is_sending(); });
+}
+
 Outbox& MlpPusher::outbox_of(const MlpClient& client) {
     const std::scoped_lock lock(outboxes_mutex_);
     return outboxes_.try_emplace(client.rule.id, context_.settings, client.rule.id, scheduler_, alarms_)

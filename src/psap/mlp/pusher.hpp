@@ -24,6 +24,8 @@ public:
     /// For Calls::observe().
     void announce(calls::Event event, const calls::CallPtr& call);
     Outbox& outbox_of(const MlpClient& client);
+    /// See Outbox::is_sending().
+    bool is_sending();
 
 private:
     void report(const MlpClient& client, mlp::Trigger trigger, const calls::CallPtr& call);
