@@ -20,7 +20,7 @@ enum Type : std::uint8_t {
     window_update,
     continuation
 };
-enum Flags : std::uint8_t { end_stream = 1, end_headers = 4 };
+enum Flags : std::uint8_t { end_stream = 1, ack = 1, end_headers = 4 };
 
 struct Frame {
     int type = 0;

@@ -106,6 +106,8 @@ TEST(Http2Server, ADrainSendsGoawayAndThenAllOfWhatIsOwed) {
     server.session->on_data(h2::request(1, "/wait"));
     server.session->on_drain();
     EXPECT_EQ(server.goaway_code(), 0U);
+    server.session->on_data(h2::request(3) + Frame{h2::ping, h2::ack, 0, std::string(8, '\0')}.bytes());
+    EXPECT_EQ(h2::frames_of(h2::headers, server.connection.sent).at(0).stream, 3U) << "it was on its way";
     server.waiting.at(0)({.body = std::string(70'000, 'x')});
     server.clock.advance();
     EXPECT_TRUE(server.session->owes_answer()) << "the peer's window takes 65,535 bytes";

@@ -70,11 +70,13 @@ public:
         return owed_ > 0 || will_flush_ || (is_draining_ && streams_.size() > unfinished_);
     }
 
+    /// Requests that are on their way are still served: the GOAWAY that names the last of them follows the
+    /// answer to a PING (RFC 9113 clause 6.8).
     void on_drain() override {
         is_draining_ = true;
-        nghttp2_submit_goaway(session_.get(), NGHTTP2_FLAG_NONE,
-                              nghttp2_session_get_last_proc_stream_id(session_.get()), NGHTTP2_NO_ERROR,
-                              nullptr, 0);
+        nghttp2_submit_shutdown_notice(session_.get());
+        http2::flush(session_.get(), connection_);
+        nghttp2_submit_ping(session_.get(), NGHTTP2_FLAG_NONE, nullptr);
         http2::flush(session_.get(), connection_);
     }
 
@@ -219,6 +221,11 @@ private:
 
     void on_frame(const nghttp2_frame_hd& frame) {
         has_whole_frame_ = true;
+        if (is_draining_ && frame.type == NGHTTP2_PING && (frame.flags & NGHTTP2_FLAG_ACK) != 0) {
+            nghttp2_submit_goaway(session_.get(), NGHTTP2_FLAG_NONE,
+                                  nghttp2_session_get_last_proc_stream_id(session_.get()), NGHTTP2_NO_ERROR,
+                                  nullptr, 0);
+        }
         Stream* stream = http2::ends_message(frame) ? find(frame.stream_id) : nullptr;
         if (stream == nullptr) {
             return;
