@@ -49,28 +49,28 @@ private:
         Timer timer;
         Duration wait{};
         std::optional<Rank> shed;
-        /// In the thread's processor time, for each probe that waits in the lane of shed peers.
+        /// In the thread's processor time, when each probe that waits in the lane was due.
+        std::deque<Duration> busy_lane;
         std::deque<Duration> shed_lane;
     };
 
-    /// The probe queues as a busy peer's next request does: behind the ready sockets, and then for its turn.
-    /// Its wait is counted in the loop's own processor time, so that a machine that stalls or is shared does
-    /// not pass for a busy one.
+    /// A probe queues as a busy peer's next request does: behind the ready sockets, and then in a lane. Its
+    /// wait is counted in the loop's own processor time, so that a machine that stalls or is shared does not
+    /// pass for a busy one.
     void measure(Probe& probe) {
-        static constexpr Duration interval = std::chrono::milliseconds(100);
+        constexpr Duration interval = std::chrono::milliseconds(100);
         const Duration began = probe.loop.uptime();
         const Duration due = processor_time_of_this_thread() + interval;
         probe.timer = probe.loop.after(interval, [this, &probe, began, due] {
-            probe.shed_lane.push_back(due);
-            turns::take_later(probe.loop, turns::Lane::shed, [&probe] { probe.shed_lane.pop_front(); });
-            turns::take_later(probe.loop, turns::Lane::busy,
-                              [this, &probe, due, elapsed = probe.loop.uptime() - began] {
-                                  const Duration now = processor_time_of_this_thread();
-                                  const Duration wait = std::max(now - due, Duration());
-                                  const Duration shed_wait =
-                                      probe.shed_lane.empty() ? Duration() : now - probe.shed_lane.front();
-                                  note(probe, wait, probe.pressure.observe(wait, elapsed, shed_wait));
-                              });
+            const Duration now = processor_time_of_this_thread();
+            const auto join = [&](turns::Lane lane, std::deque<Duration>& queued) {
+                queued.push_back(std::min(due, now));
+                turns::take_later(probe.loop, lane, [&queued] { queued.pop_front(); });
+                return now - queued.front();
+            };
+            const Duration wait = join(turns::Lane::busy, probe.busy_lane);
+            const Duration shed_wait = join(turns::Lane::shed, probe.shed_lane);
+            note(probe, wait, probe.pressure.observe(wait, probe.loop.uptime() - began, shed_wait));
             measure(probe);
         });
     }
