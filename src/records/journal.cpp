@@ -16,7 +16,9 @@ constexpr auto storing_interval = std::chrono::milliseconds(200);
 constexpr auto purging_interval = std::chrono::minutes(10);
 constexpr std::size_t most_gathered_bytes = std::size_t{64} << 20U;
 /// Small enough to stay in the processor's cache, and for compressing it to hold up no answer on that core.
-constexpr std::size_t section_size = std::size_t{256} << 10U;
+constexpr std::size_t section_size = std::size_t{128} << 10U;
+/// In a surge, a block of this size is stored without waiting for the interval, for the same reason.
+constexpr std::size_t block_size = std::size_t{128} << 10U;
 
 class ArchivingJournal final : public Journal {
 public:
@@ -86,8 +88,9 @@ private:
                 std::swap(taken, gathering_);
             }
             lock.unlock();
+            const bool was_full = block_.bytes.size() >= block_size;
             add_to_block(taken);
-            if (stopping || Clock::now() >= due) {
+            if (stopping || Clock::now() >= due || (!was_full && block_.bytes.size() >= block_size)) {
                 store();
                 due = Clock::now() + storing_interval;
             }
