@@ -1,4 +1,7 @@
 #include <csignal>
+#include <tuple>
+
+#include <unistd.h>
 
 #include "app/commands/commands.hpp"
 
@@ -7,6 +10,10 @@ int main(int argc, char** argv) {
     // A peer that has gone, or a file that may grow no more, is an error to handle and no reason to die.
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
+    // Provisioning must not delay the answers of a gateway that shares this machine's cores.
+    if (argc > 1 && std::string_view(argv[1]) == "import") {
+        std::ignore = nice(10);
+    }
     const Command query{.name = "query",
                         .help = "Ask any server as a PSAP or a location server would",
                         .subcommands = {query_e2_command(), query_mlp_command(), query_held_command(),
