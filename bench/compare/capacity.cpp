@@ -1,10 +1,12 @@
 #include <filesystem>
+#include <thread>
 
 #include <fmt/core.h>
 
 #include "bench.hpp"
 #include "kit/postgres.hpp"
 #include "points.hpp"
+#include "store/records.hpp"
 
 namespace haligate::bench {
 namespace {
@@ -19,10 +21,13 @@ void bid_once_on_each_face(Site& site, std::size_t concurrency) {
     }
 }
 
-/// Stopping the gateway stores its last records and folds the write-ahead log into the file.
-double stored_record_bytes(Site& site) {
-    site.gateway().process().stop();
-    return static_cast<double>(std::filesystem::file_size(site.gateway().data_folder() + "/records.db"));
+/// Of the entries, without the database's own overhead.
+double record_bytes(Site& site) {
+    std::this_thread::sleep_for(std::chrono::seconds(1));  // they are stored five times a second
+    std::size_t bytes = 0;
+    store::open_records(store::Home(site.gateway().data_folder()))
+        ->read_blocks(Time::min(), Time::max(), "", [&](std::string_view block) { bytes += block.size(); });
+    return static_cast<double>(bytes);
 }
 
 Tally top_rate(Site& site, const Workload& workload, double seconds) {
@@ -76,8 +81,16 @@ void measure_memory(Bench& bench) {
         "Memory for each of " + count_of(bench.calls, "live calls"),
         fmt::format("{} bytes, or {} once HELD, MLP and E2 have all been asked; {:.0f} MB with none",
                     each((opened - empty) * 1e6), each((megabytes() - empty) * 1e6), empty));
-    bench.report.state("Records on disk", fmt::format("{} bytes for a call with those three answers",
-                                                      each(stored_record_bytes(site))));
+    const double first_bytes = record_bytes(site);
+    bid_once_on_each_face(site, bench.concurrency);
+    const double repeat_bytes = record_bytes(site) - first_bytes;
+    site.gateway().process().stop();
+    const auto file_bytes =
+        static_cast<double>(std::filesystem::file_size(site.gateway().data_folder() + "/records.db"));
+    bench.report.state(
+        "Records on disk",
+        fmt::format("{} bytes for a call with those three answers, and {} for each further answer",
+                    each(file_bytes - repeat_bytes), each(repeat_bytes / 3)));
 }
 
 void measure_start_up(Bench& bench) {
