@@ -6,6 +6,10 @@ if(HALIGATE_SANITIZE STREQUAL "address")
   set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
   # An index past the end of a string_view, or an empty optional, can lie within memory that AddressSanitizer allows.
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  if(NOT HALIGATE_FUZZ)
+    # This check opens a pipe, so it takes sound objects for broken in the tests that use up the file descriptors.
+    list(APPEND sanitizers -fno-sanitize=vptr)
+  endif()
 elseif(HALIGATE_SANITIZE STREQUAL "thread")
   set(sanitizers -fsanitize=thread)
 elseif(HALIGATE_SANITIZE)
