@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <limits>
 #include <map>
 
 #include <Poco/XML/XMLStreamParser.h>
@@ -75,7 +76,7 @@ public:
         std::string text;
         while (next_element(outer)) {
             if (name() == "rPh") {
-                value_text();
+                skip_element();
             } else if (name() == "t" || name() == "v") {
                 while (next_event() == XMLStreamParser::EV_CHARACTERS && text.size() < longest_cell) {
                     text += parser_.value();
@@ -99,6 +100,15 @@ private:
             parser_.attributeMap();  // the parser fails on attributes that nobody has asked for
         }
         return event;
+    }
+
+    /// Moves to the end tag of the current element, however deep its content goes.
+    void skip_element() {
+        for (std::size_t depth = 1; depth > 0 && !is_at_end_;) {
+            const auto event = next_event();
+            depth += event == XMLStreamParser::EV_START_ELEMENT ? 1 : 0;
+            depth -= event == XMLStreamParser::EV_END_ELEMENT ? 1 : 0;
+        }
     }
 
     int_type underflow() override {
@@ -264,7 +274,10 @@ public:
 
 private:
     void read_row(Row& row) {
-        number_ = parse_integer(part_->attribute("r")).value_or(number_ + 1);
+        // Only ever upwards, because the header is found again by its number.
+        constexpr std::int64_t highest = std::numeric_limits<std::int32_t>::max();
+        const std::int64_t stated = parse_integer(part_->attribute("r")).value_or(0);
+        number_ = stated > number_ && stated <= highest ? stated : number_ + 1;
         row = {.number = static_cast<std::size_t>(number_)};
         while (part_->next_element("row")) {
             if (part_->name() == "c") {

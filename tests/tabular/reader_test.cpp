@@ -141,6 +141,14 @@ TEST(Reader, ReadsTheSheetThatHoldsTheTable) {
     EXPECT_TRUE(read(workbook({table, table})).ends_with("save each as a file of its own"));
 }
 
+TEST(Reader, ASheetsRowNumbersOnlyRise) {
+    std::string rows = "<row r='5'><c t='s'><v>0</v></c></row>";
+    for (const std::string number : {"-1", "9223372036854775807", ""}) {
+        rows += "<row r='" + number + "'><c><v>1</v></c></row>";
+    }
+    EXPECT_EQ(read(workbook({rows})), "Name 6:1 7:1 8:1");
+}
+
 TEST(Reader, ReadsGeoJsonInEachOfItsForms) {
     const std::string first =
         R"({"properties":{"name":"a \"}[","features":null},"geometry":{"type":"Point","coordinates":[-88.5,41]}})";
