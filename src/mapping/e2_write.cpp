@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <array>
+#include <set>
 
 #include <fmt/core.h>
 
@@ -65,7 +66,10 @@ public:
 
 private:
     std::string place(CivicField field, std::string_view value) {
-        placed_.push_back(field);
+        placed_.insert(field);
+        // Transliteration slows down with length, and no field is nearly this wide.
+        constexpr std::size_t longest = 1000;
+        value = value.substr(0, longest);
         std::string ascii = to_ascii(value);
         if (ascii != value) {
             losses_.changed(std::string(name_of(field)),
@@ -174,9 +178,8 @@ private:
     void report_unplaced() {
         std::vector<std::string> names;
         for (const CivicAddress::Element& element : address_.elements()) {
-            if (std::ranges::count(placed_, element.field) == 0) {
+            if (placed_.insert(element.field).second) {
                 names.emplace_back(name_of(element.field));
-                placed_.push_back(element.field);
             }
         }
         if (!names.empty()) {
@@ -189,7 +192,7 @@ private:
     std::optional<Pressure> pressure_;
     const E2Options& options_;
     Losses& losses_;
-    std::vector<CivicField> placed_;
+    std::set<CivicField> placed_;
 };
 
 }  // namespace

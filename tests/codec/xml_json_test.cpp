@@ -72,6 +72,12 @@ TEST(Xml, FaultsNameTheirCauseAndLeaveTheReaderUsable) {
         contains(error_of([] { xml::parse("<a><a><a/></a></a>", {.depth = 2}); }), "more than 2 deep"));
     EXPECT_TRUE(
         contains(error_of([] { xml::parse("<a><a/><a/></a>", {.elements = 2}); }), "more than 2 elements"));
+    std::string tag = "<a";
+    for (int count = 1; count <= 1000; ++count) {
+        tag += " a" + std::to_string(count) + "=''";
+    }
+    EXPECT_EQ(xml::parse(tag + "/>").attributes.size(), 1000U);
+    EXPECT_TRUE(contains(error_of([&] { xml::parse(tag + " b=''/>"); }), "more than 1000 attributes"));
     EXPECT_TRUE(contains(error_of([] { xml::parse(" "); }), "empty"));
     EXPECT_THROW(xml::parse("<!-- only -->"), BadInput);
     EXPECT_EQ(xml::parse("<ok/>").name, "ok");

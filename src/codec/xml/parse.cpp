@@ -133,6 +133,19 @@ void blank_quoted_brackets(std::string& text) {
     }
 }
 
+/// Xerces compares each attribute of a tag with every other, so a tag with thousands would hold a thread for
+/// seconds. No attribute's value may contain "<", so this count cannot be too low.
+void check_attribute_count(std::string_view text) {
+    constexpr std::size_t most = 1000;
+    for (std::size_t start = 0; text.size() - start > 4 * most;) {
+        const std::size_t end = std::min(text.find('<', start + 1), text.size());
+        if (std::count(text.begin() + start, text.begin() + end, '=') > std::ptrdiff_t{most}) {
+            throw BadInput(fmt::format("an XML element has more than {} attributes or equals signs", most));
+        }
+        start = end;
+    }
+}
+
 }  // namespace
 
 Element parse(std::string_view bytes, Limits limits) {
@@ -147,6 +160,7 @@ Element read_with_xerces(std::string_view bytes, Limits limits) {
     if (trim(text).empty()) {
         throw BadInput("the XML document is empty");
     }
+    check_attribute_count(text);
     blank_quoted_brackets(text);
     return reader.read(trim(text), !has_code_page, limits);
 }
