@@ -5,7 +5,7 @@ set(parsers net/endpoint.cpp net/http/message.cpp network/aml/form_body.cpp netw
   routing/areas.cpp routing/geos.cpp)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/src/)
 
-add_executable(fuzzer ${targets} ${parsers} ../kit/invariants.cpp ../kit/uncertainty.cpp)
+add_executable(fuzzer entry_points.cpp ${targets} ${parsers} ../kit/invariants.cpp ../kit/uncertainty.cpp)
 target_include_directories(fuzzer PRIVATE ..)
 target_link_libraries(fuzzer PRIVATE haligate_address fmt::fmt PkgConfig::geos)
 target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)

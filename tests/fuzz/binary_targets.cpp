@@ -2,6 +2,7 @@
 #include "haligate/codec/aml.hpp"
 #include "haligate/codec/e2_explain.hpp"
 #include "haligate/codec/gad.hpp"
+#include "haligate/codec/lg.hpp"
 #include "haligate/codec/slg.hpp"
 #include "haligate/codec/smpp.hpp"
 #include "kit/invariants.hpp"
@@ -137,6 +138,15 @@ void fuzz_slg(std::string_view input) {
     }
 }
 
+void fuzz_map(std::string_view input) {
+    Losses losses;
+    lg::looks_like_lg(input);
+    lg::explain(input);
+    if (const auto message = unless_refused<BadInput>([&] { return lg::read(input, losses); })) {
+        check_location(message->estimate.location);
+    }
+}
+
 void fuzz_aml_sms(std::string_view input) {
     Losses losses;
     const std::string text = aml::find_text(input).value_or(std::string(input));
@@ -173,6 +183,7 @@ std::vector<Target> binary_targets() {
             {"gad", fuzz_gad},
             {"positioning-data", fuzz_positioning_data},
             {"slg", fuzz_slg},
+            {"map", fuzz_map},
             {"aml-sms", fuzz_aml_sms},
             {"smpp", fuzz_smpp}};
 }
