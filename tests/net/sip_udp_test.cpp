@@ -146,7 +146,7 @@ protected:
         agent.start();
     }
 
-    ~SipUdp() override { agent.stop(); }
+    void TearDown() override { agent.stop(); }
 
     /// Passes over any other.
     static std::string await(const kit::UdpPeer& by, std::string_view start) {
@@ -184,6 +184,15 @@ TEST_F(SipUdp, ARepeatGetsTheSameAnswerWithoutBeingHandledAgain) {
     peer.send(request);
     EXPECT_EQ(peer.receive(), answer);
     EXPECT_EQ(handled, 1);
+}
+
+TEST_F(SipUdp, TheSameBranchFromAnotherSenderIsNoRepeat) {
+    const kit::UdpPeer other(address);
+    for (const kit::UdpPeer* sender : std::initializer_list<const kit::UdpPeer*>{&peer, &other}) {
+        sender->send(sender->sip_request("MESSAGE", "sip:a@b", "a"));
+        EXPECT_TRUE(contains(sip_header(sender->receive(), "Via"), sender->address()));
+    }
+    EXPECT_EQ(handled, 2);
 }
 
 TEST_F(SipUdp, AfterTryingTheAnswerIsRepeatedUntilItsAck) {

@@ -226,6 +226,9 @@ void Agent::watch_connections() {
 
 void Agent::keep_house() {
     std::erase_if(stack_->accounts, [](const auto& entry) { return entry.second.use_count() == 1; });
+    for (const auto& [peer, account] : stack_->accounts) {
+        account->refreshes = 0;
+    }
     if (stack_->follow_certificate) {
         stack_->follow_certificate();
     }
@@ -237,7 +240,7 @@ void Agent::keep_house() {
     // some 10 KB each. Rather than refuse emergency calls or run out of memory, a busy agent keeps them for
     // less.
     constexpr usize_t crowd = 10'000;
-    usize_t kept = 0;
+    usize_t& kept = stack_->kept_transactions;
     nta_agent_get_stats(stack_->agent, NTATAG_S_IRQ_HASH_USED_REF(kept), TAG_END());
     if (is_crowded_ ? kept < crowd / 10 : kept > crowd) {
         is_crowded_ = !is_crowded_;

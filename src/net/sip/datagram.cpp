@@ -84,8 +84,9 @@ std::string Datagram::transaction() const {
     std::string key;
     key.reserve(128);
     for (const std::string_view part :
-         {std::string_view(source_.host), parameter(top_via(), "branch").value_or(""), call_id_,
-          sequence_.substr(0, sequence_.find_first_of(white_space)), method_ == "ACK" ? "INVITE" : method_}) {
+         {std::string_view(source_.host), main_value(top_via()), parameter(top_via(), "branch").value_or(""),
+          call_id_, sequence_.substr(0, sequence_.find_first_of(white_space)),
+          method_ == "ACK" ? "INVITE" : method_}) {
         key.append(part).push_back(' ');
     }
     return key;

@@ -34,6 +34,8 @@ struct Account {
     std::size_t owed = 0;
     /// Ours, in dialogs that it began, that it has not.
     std::size_t awaited = 0;
+    /// On UDP, in this second.
+    std::size_t refreshes = 0;
 };
 
 /// The agent's state. Transactions and dialogs share it, because they may be dropped after the agent is.
@@ -78,6 +80,8 @@ struct Stack : std::enable_shared_from_this<Stack> {
     std::deque<std::pair<Duration, std::weak_ptr<Incoming>>> fresh_invites;
     /// By port and address. Those that nothing else holds are dropped every second.
     std::map<std::pair<std::uint16_t, std::string>, std::shared_ptr<Account>> accounts;
+    /// How many sofia-sip had a second ago.
+    usize_t kept_transactions = 0;
 
     // For Agent::counts().
     std::atomic<std::size_t> owed = 0;

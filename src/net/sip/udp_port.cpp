@@ -87,6 +87,7 @@ void UdpPort::read() {
 
 void UdpPort::serve() {
     const Duration now = stack_.clock.uptime();
+    forget_oldest(now);
     for (int served = 0; served < served_in_a_round; ++served) {
         Backlog::Item datagram = backlog_.next(now);
         if (!datagram) {
@@ -94,7 +95,9 @@ void UdpPort::serve() {
         }
         std::string transaction = datagram->method().empty() ? "" : datagram->transaction();
         const auto known = transaction.empty() ? by_transaction_.end() : by_transaction_.find(transaction);
-        if (known == by_transaction_.end() && datagram->expects_answer()) {
+        if (datagram->urgency() == Urgency::refresh && !has_room_for_refresh(datagram->source())) {
+            refuse(*datagram);
+        } else if (known == by_transaction_.end() && datagram->expects_answer()) {
             arriving_ = {std::move(datagram), remember(std::move(transaction), now)};
             deliver(*arriving_.datagram);
             arriving_ = {};
@@ -102,6 +105,14 @@ void UdpPort::serve() {
             deliver(*datagram);
         }
     }
+}
+
+/// Within a dialog, each request does take one of sofia-sip's transactions, for at least 5 s.
+bool UdpPort::has_room_for_refresh(const Endpoint& peer) {
+    constexpr std::size_t most_transactions = 40'000;
+    constexpr std::size_t most_each_second_from_one_peer = 4000;
+    return stack_.kept_transactions < most_transactions &&
+           ++stack_.account_of(peer)->refreshes <= most_each_second_from_one_peer;
 }
 
 bool UdpPort::absorb_repeat(const Datagram& datagram, Memory& memory) {
@@ -115,7 +126,7 @@ bool UdpPort::absorb_repeat(const Datagram& datagram, Memory& memory) {
     return !memory.is_passed_on;
 }
 
-std::shared_ptr<UdpPort::Memory> UdpPort::remember(std::string transaction, Duration now) {
+void UdpPort::forget_oldest(Duration now) {
     while (!memories_.empty() &&
            (memories_.front()->until < now || remembered_bytes_ > most_remembered_bytes)) {
         Memory& oldest = *memories_.front();
@@ -124,6 +135,9 @@ std::shared_ptr<UdpPort::Memory> UdpPort::remember(std::string transaction, Dura
         oldest.until = {};
         memories_.pop_front();
     }
+}
+
+std::shared_ptr<UdpPort::Memory> UdpPort::remember(std::string transaction, Duration now) {
     const auto& memory = memories_.emplace_back(
         std::make_shared<Memory>(Memory{std::move(transaction), now + time_remembered}));
     by_transaction_.emplace(memory->transaction, memory.get());

@@ -48,8 +48,10 @@ public:
 
 private:
     void read();
+    bool has_room_for_refresh(const Endpoint& peer);
     /// False if sofia-sip must still see it.
     bool absorb_repeat(const Datagram& datagram, Memory& memory);
+    void forget_oldest(Duration now);
     std::shared_ptr<Memory> remember(std::string transaction, Duration now);
     void deliver(const Datagram& datagram);
     void refuse(const Datagram& datagram);
