@@ -31,6 +31,8 @@ void notice_new_contexts() {
 }
 
 void log_failed_handshake(const SSL* session, int where, int /*result*/) {
+    // The session may be handed to another context, which has no such callback.
+    SSL_set_info_callback(const_cast<SSL*>(session), log_failed_handshake);
     if ((where & SSL_CB_EXIT) == 0 || ERR_peek_error() == 0) {
         return;
     }
@@ -43,11 +45,6 @@ void log_failed_handshake(const SSL* session, int where, int /*result*/) {
     log::warning("no TLS session",
                  {{"peer", to_endpoint(address).text()}, {"cause", cause != nullptr ? cause : ""}});
     ERR_clear_error();
-}
-
-/// A session is handed to another context, whose callbacks are not ours, and so is given its own.
-void watch_handshake(const SSL* session, int /*where*/, int /*result*/) {
-    SSL_set_info_callback(const_cast<SSL*>(session), log_failed_handshake);
 }
 
 void make_like(SSL_CTX* model, SSL_CTX* context) {
@@ -68,7 +65,7 @@ void make_like(SSL_CTX* model, SSL_CTX* context) {
     SSL_CTX_set1_cert_store(context, SSL_CTX_get_cert_store(model));
     SSL_CTX_set_verify(context, SSL_CTX_get_verify_mode(model), nullptr);
     SSL_CTX_set_verify_depth(context, SSL_CTX_get_verify_depth(model));
-    SSL_CTX_set_info_callback(context, watch_handshake);
+    SSL_CTX_set_info_callback(context, log_failed_handshake);
     ERR_clear_error();
 }
 
