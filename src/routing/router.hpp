@@ -49,7 +49,7 @@ public:
     Task route(Request request, Done done);
 
     const Decider& decider() const { return decider_; }
-    EsrkPools& pools() { return lender_.pools(); }
+    Lender& lender() { return lender_; }
 
 private:
     class Session;

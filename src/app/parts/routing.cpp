@@ -1,5 +1,6 @@
 #include "store/routing.hpp"
 
+#include "app/drain.hpp"
 #include "app/open_decider.hpp"
 #include "app/parts/parts.hpp"
 #include "network/lrf/lrf_face.hpp"
@@ -15,8 +16,8 @@ void add_routing(Gateway& gateway) {
     routing::Decider& decider = gateway.keep(open_decider(gateway.config().table("routing"), gateway.home(),
                                                           gateway.mapping_files(), loop, gateway.alarms()));
     auto& router = gateway.make<routing::Router>(decider, gateway.calls(), loop, gateway.alarms());
-    auto& keeper = gateway.make<routing::Keeper>(store::open_routing(gateway.home()), decider, router.pools(),
-                                                 gateway.alarms());
+    auto& keeper = gateway.make<routing::Keeper>(store::open_routing(gateway.home()), decider,
+                                                 router.lender().pools(), gateway.alarms());
     keeper.start(loop.now());  // now, because the first call may come as soon as the loops run
 }
 
@@ -42,6 +43,7 @@ void add_lrf(Gateway& gateway) {
         };
     });
     gateway.needs_restart({"routing.references.tls"});
+    gateway.find<Drain>()->on_begin([agent, &face] { agent->post([&face] { face.stop_waiting(); }); });
     gateway.on_start([agent, &face] { agent->post([&face] { face.resume(); }); });
 }
 

@@ -1,5 +1,6 @@
-#include <future>
+#include <atomic>
 
+#include "app/drain.hpp"
 #include "app/parts/parts.hpp"
 #include "haligate/base/error.hpp"
 #include "manage/admin/exposition.hpp"
@@ -64,6 +65,15 @@ void measure(manage::Exposition& out, const net::sip::Agent::Counts& counts, std
         .add({}, counts.refused);
 }
 
+void join_drain(Drain& drain, net::sip::Agent& agent, psap::PresenceFace& face) {
+    const auto are_told = std::make_shared<std::atomic<bool>>(false);
+    drain.on_begin([&agent, &face, are_told] {
+        agent.begin_draining();
+        agent.post([&face, are_told] { face.drain([are_told] { *are_told = true; }); });
+    });
+    drain.await([&agent, are_told] { return *are_told && agent.counts().owed == 0; });
+}
+
 }  // namespace
 
 void add_sip(Gateway& gateway) {
@@ -86,12 +96,8 @@ void add_sip(Gateway& gateway) {
     gateway.status().measure(
         [&agent, &face](manage::Exposition& out) { measure(out, agent.counts(), face.subscriptions()); });
     gateway.on_start([&agent] { agent.start(); });
-    gateway.on_stop([&agent, &face] {
-        std::promise<void> told;
-        agent.post([&] { face.drain([&] { told.set_value(); }); });
-        told.get_future().wait();
-        agent.stop();
-    });
+    join_drain(*gateway.find<Drain>(), agent, face);
+    gateway.on_stop([&agent] { agent.stop(); });
 }
 
 }  // namespace haligate::app

@@ -104,9 +104,9 @@ struct DialogWatch::Subscription {
     std::size_t failures = 0;
 };
 
-DialogWatch::DialogWatch(sip::Agent& agent, calls::Calls& calls, routing::EsrkPools& pools,
-                         std::string own_uri, const Duration& esrk_hold)
-    : agent_(agent), calls_(calls), pools_(pools), own_uri_(std::move(own_uri)), esrk_hold_(esrk_hold) {}
+DialogWatch::DialogWatch(sip::Agent& agent, calls::Calls& calls, routing::Lender& lender, std::string own_uri,
+                         const Duration& esrk_hold)
+    : agent_(agent), calls_(calls), lender_(lender), own_uri_(std::move(own_uri)), esrk_hold_(esrk_hold) {}
 
 void DialogWatch::follow(const std::string& call_id, const calls::Route& route) {
     if (const auto known = subscriptions_.find(call_id);
@@ -295,7 +295,7 @@ void DialogWatch::take_back_esrk(const Subscription& subscription) {
         held.route = std::move(route);
     };
     calls_.update(call->id, std::move(report), {});
-    pools_.give_back(national_number(esrk), calls_.now());
+    lender_.give_back(esrk);
 }
 
 }  // namespace haligate::network

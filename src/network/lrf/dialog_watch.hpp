@@ -9,7 +9,7 @@
 #include "calls/calls.hpp"
 #include "calls/route.hpp"
 #include "net/sip/agent.hpp"
-#include "routing/esrk_pools.hpp"
+#include "routing/lender.hpp"
 
 namespace haligate::network {
 
@@ -22,7 +22,7 @@ net::sip::Destination destination_of(const std::string& uri);
 class DialogWatch {
 public:
     /// `own_uri` is the From of its requests. `esrk_hold` is read each time that it is needed.
-    DialogWatch(net::sip::Agent& agent, calls::Calls& calls, routing::EsrkPools& pools, std::string own_uri,
+    DialogWatch(net::sip::Agent& agent, calls::Calls& calls, routing::Lender& lender, std::string own_uri,
                 const Duration& esrk_hold);
 
     /// Subscribes at the route's notifier, if it has one, in place of any earlier subscription for the call.
@@ -55,7 +55,7 @@ private:
 
     net::sip::Agent& agent_;
     calls::Calls& calls_;
-    routing::EsrkPools& pools_;
+    routing::Lender& lender_;
     std::string own_uri_;
     const Duration& esrk_hold_;
     /// By call id.

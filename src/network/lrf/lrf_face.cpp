@@ -146,7 +146,7 @@ LrfFace::LrfFace(LrfSettings settings, calls::Calls& calls, routing::Router& rou
       uris_(uris),
       agent_(agent),
       references_(loop, {.version = net::HttpClient::Version::http1, .tls = settings_.reference_tls}),
-      dialogs_(agent, calls, router.pools(), "sip:lrf@" + uris.sip_authority, settings_.esrk_hold),
+      dialogs_(agent, calls, router.lender(), "sip:lrf@" + uris.sip_authority, settings_.esrk_hold),
       own_host_(host_of(net::Endpoint::parse(uris.sip_authority))) {
     calls.observe([this](calls::Event event, const calls::CallPtr& call) {
         if (event == calls::Event::released && call->route && !call->route->notifier.empty()) {
