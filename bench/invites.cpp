@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
+#include <set>
 
 #include "kit/running_gateway.hpp"
 #include "kit/service_areas.hpp"
@@ -43,7 +44,8 @@ public:
 
     /// Milliseconds, for each INVITE that was sent to the right PSAP.
     std::vector<double> delays;
-    std::size_t released = 0;
+    /// By the subscription's Call-ID, because a NOTIFY may be answered twice.
+    std::set<std::string> released;
 
 private:
     std::string head(std::string_view method, std::size_t number, std::string_view to) const {
@@ -79,7 +81,7 @@ private:
                     address_, id, sip_header(message, "To"), sip_header(message, "From")),
                 R"(<dialog-info state="full"><dialog id="1"><state>terminated</state></dialog></dialog-info>)");
         } else if (message.starts_with("SIP/2.0 200")) {
-            ++released;
+            released.insert(sip_header(message, "Call-ID"));
         }
     }
 
@@ -106,7 +108,7 @@ int measure(int rate, int seconds) {
     fmt::print(
         "{} INVITEs in {:.2f} s: {} lost, {} released; median {:.1f} ms, 99th percentile {:.1f} ms; {:.0f} "
         "MB\n",
-        total, took, total - std::ssize(delays), ecscf.released, delays.at(delays.size() / 2),
+        total, took, total - std::ssize(delays), ecscf.released.size(), delays.at(delays.size() / 2),
         delays.at(delays.size() * 99 / 100), gateway.process().resident_megabytes());
     return std::ssize(delays) == total ? 0 : 1;
 }

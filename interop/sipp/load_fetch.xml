@@ -21,7 +21,8 @@
       <ereg regexp="HNO>[0-9]+" search_in="body" check_it="true" assign_to="got"/>
       <assignstr assign_to="wanted" value="HNO>[field1]"/>
       <strcmp assign_to="difference" variable="got" variable2="wanted"/>
-      <test assign_to="is_wrong" variable="difference" compare="not_equal" value="0"/>
+      <assignstr assign_to="verdict" value="[$difference]"/>
+      <ereg regexp="^0?([.]0*)?$" search_in="var" variable="verdict" check_it="true" assign_to="verdict"/>
     </action>
   </recv>
   <send><![CDATA[
@@ -33,5 +34,4 @@
     [last_CSeq:]
     Content-Length: 0
   ]]></send>
-  <nop condexec="is_wrong"><action><exec int_cmd="stop_call"/></action></nop>
 </scenario>
