@@ -20,8 +20,11 @@ constexpr auto retry_interval = std::chrono::seconds(1);
 
 class LocalCalls final : public calls::CallStore {
 public:
-    LocalCalls(Database database, Alarms& alarms)
-        : database_(std::move(database)), alarms_(alarms), writer_([this] { write_until_stopped(); }) {}
+    LocalCalls(Database database, std::string alarm_id, Alarms& alarms)
+        : database_(std::move(database)),
+          alarm_id_(std::move(alarm_id)),
+          alarms_(alarms),
+          writer_([this] { write_until_stopped(); }) {}
 
     ~LocalCalls() override {
         {
@@ -95,13 +98,13 @@ private:
             transaction.commit();
         } catch (const StoreError& error) {
             alarms_.raise(
-                {.id = "store.calls",
+                {.id = alarm_id_,
                  .cause = error.what(),
                  .effect = "Calls are answered from memory, and a restart would lose the newest.",
                  .action = "Free space on the data disk, or repair it. Do not restart the gateway."});
             return false;
         }
-        alarms_.clear("store.calls");
+        alarms_.clear(alarm_id_);
         return true;
     }
 
@@ -132,6 +135,7 @@ private:
 
     std::mutex database_mutex_;
     Database database_;
+    std::string alarm_id_;
     Alarms& alarms_;
 
     mutable std::mutex mutex_;
@@ -149,7 +153,9 @@ private:
 
 std::unique_ptr<calls::CallStore> open_local_calls(const std::string& folder, const Schema& schema,
                                                    Alarms& alarms) {
-    return std::make_unique<LocalCalls>(Home(folder).open(schema), alarms);
+    // Each has its own, or a write to one store would clear the alarm about the other.
+    const char* const alarm_id = &schema == &schemas::aml ? "store.aml" : "store.calls";
+    return std::make_unique<LocalCalls>(Home(folder).open(schema), alarm_id, alarms);
 }
 
 }  // namespace haligate::store
