@@ -1,8 +1,10 @@
 #include <sys/resource.h>
 
+#include "calls/admission.hpp"
 #include "kit/paths.hpp"
 #include "kit/test_calls.hpp"
 #include "manage/admin/monitoring.hpp"
+#include "network/intake/intake.hpp"
 #include "operations/stuck_loop.hpp"
 #include "operations/upkeep.hpp"
 
@@ -84,7 +86,20 @@ struct OpenApi : testing::Test, TestCalls {
         send("DELETE", third);
     }
 
-    /// A running gateway cannot be made to stick.
+    // These two play states that a running gateway cannot be put in at will.
+
+    void shed_a_location() {
+        const std::string fix = R"({"geodetic": {"lat": 41.5, "lon": -88.25, "radius": 25}})";
+        const net::Peer peer{{"127.0.0.1", 1}};
+        const net::HttpRequest request{
+            "POST", "/v1/calls/" + open({.esrk = "2025110100"}, fix)->id + "/locations", {}, fix, &peer};
+        calls.admission().shed_up_to(calls::Rank::report);
+        const calls::LocationUris uris;
+        network::Intake(calls, uris, {net::Client{"a"}})
+            .handle(request,
+                    [&](const net::HttpResponse& response) { note(request.target, request, response); });
+    }
+
     void fail_the_probes() {
         Alarms alarms;
         const Live<mapping::Methods> methods{mapping::Methods()};
@@ -114,6 +129,7 @@ struct OpenApi : testing::Test, TestCalls {
 TEST_F(OpenApi, EveryDescribedAnswerIsGivenAndEveryAnswerIsDescribed) {
     ASSERT_FALSE(reload(gateway, "["));
     use_the_intake();
+    shed_a_location();
     fail_the_probes();
     std::vector<std::string> paths{"/v1/calls", "/v1/calls/0", "/v1/calls/0/locations", "/v1/calls/0/other"};
     for (const std::string_view path : manage::Monitoring::paths()) {
