@@ -80,7 +80,7 @@ TEST_F(Busy, PromtoolFindsNoFaultInTheMetricsOrTheAlertingRules) {
     EXPECT_EQ(rules.status, 0) << rules.err;
 }
 
-TEST_F(Busy, TheManualAndTheAlertingRulesNameTheMetricsThatThereAre) {
+TEST(Metrics, TheManualAndTheAlertingRulesNameTheMetricsThatThereAre) {
     const auto names_in = [](std::string_view prose) {
         std::set<std::string> names;
         for (const std::string_view word : split(prose, " \n`{[(),")) {
@@ -90,6 +90,7 @@ TEST_F(Busy, TheManualAndTheAlertingRulesNameTheMetricsThatThereAre) {
         }
         return names;
     };
+    const std::string text = net::fetch(RunningGateway().address("admin") + "/metrics").body;
     std::set<std::string> served;
     for (const std::string_view line : split(text, "\n")) {
         if (line.starts_with("# TYPE ")) {
