@@ -114,7 +114,8 @@ BackupWriter::BackupWriter(std::string path) : path_(std::move(path)), digest_(s
             fmt::format("{} is not an earlier backup, so it will not be overwritten", quote(path_)));
     } else {
         std::string partial = path_ + ".part-XXXXXX";
-        file_.reset(fdopen(mkostemp(partial.data(), O_CLOEXEC), "w"));  // with mode 0600
+        const int made = mkostemp(partial.data(), O_CLOEXEC);  // with mode 0600
+        file_.reset(made >= 0 ? fdopen(made, "w") : nullptr);
         if (!file_) {
             fail();
         }

@@ -177,7 +177,7 @@ private:
         return {value_of(values)...};
     }
     /// For values that are counted only at run time.
-    static const std::vector<Value>& bound(const std::vector<Value>& values) { return values; }
+    static Connection::Values bound(const std::vector<Value>& values) { return values; }
 
     std::unique_ptr<Connection> connection_;
     bool is_postgresql_;

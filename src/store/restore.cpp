@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <ranges>
 #include <set>
 
 #include <fcntl.h>
@@ -60,8 +61,8 @@ std::size_t replace(const Replaced& store, Database& from, Database& to) {
         changes = rows.next() ? rows.integer(0) : 0;
     }
     const std::vector<Table> tables = tables_of(from);
-    for (auto table = tables.rbegin(); table != tables.rend(); ++table) {
-        to.run("DELETE FROM " + table->name);
+    for (const Table& table : std::views::reverse(tables)) {
+        to.run("DELETE FROM " + table.name);
     }
     std::size_t count = 0;
     for (const Table& table : tables) {

@@ -88,9 +88,13 @@ Postgres::Postgres(const Postgres* primary) {
 
 Postgres::~Postgres() {
     // Killed outright, it would leave its shared memory behind.
-    if (process_->is_running()) {
-        thaw();
-        stop(Stop::immediate);
+    try {
+        if (process_->is_running()) {
+            thaw();
+            stop(Stop::immediate);
+        }
+    } catch (const std::exception& error) {
+        std::fprintf(stderr, "PostgreSQL did not stop: %s\n", error.what());
     }
 }
 
