@@ -1,0 +1,234 @@
+#include "store/backup.hpp"
+
+#include <algorithm>
+#include <filesystem>
+#include <map>
+
+#include <fmt/core.h>
+
+#include "haligate/base/text.hpp"
+#include "kit/checks.hpp"
+#include "kit/paths.hpp"
+#include "records/history.hpp"
+#include "store/call_document.hpp"
+#include "store/records.hpp"
+#include "store/sample.hpp"
+#include "support/crypto.hpp"
+
+namespace haligate::store {
+namespace {
+
+namespace fs = std::filesystem;
+using kit::contains;
+using kit::EmptyStores;
+using kit::Engine;
+using kit::Outcome;
+using kit::Postgres;
+using kit::RunningGateway;
+
+/// What release 0.1 stored. These files never change.
+const std::string formats = kit::source_path("tests/store/formats/0.1/");
+
+struct BackupTest : kit::EngineTest {
+    static RunningGateway serve(const EmptyStores& stores) {
+        return RunningGateway({.config = "nead.timeout = '50s'\nrecords.keep = '15000d'",
+                               .data_folder = stores.folder.path(),
+                               .store = stores.url});
+    }
+
+    /// All that the stores hold, to the byte.
+    std::map<std::string, std::string> state() const {
+        std::map<std::string, std::string> all;
+        for (const fs::directory_entry& entry : fs::directory_iterator(folder.path())) {
+            all[entry.path()] =
+                entry.path().string().ends_with("-shm") ? "" : sha256(read_file(entry.path()));
+        }
+        if (home.is_shared()) {
+            all[url] = Postgres::sql(
+                url,
+                "SELECT md5(string_agg(schema_to_xml(nspname, true, false, '')::text, '' ORDER BY nspname)) "
+                "FROM pg_namespace WHERE nspname LIKE 'haligate%'");
+        }
+        return all;
+    }
+
+    TemporaryFolder elsewhere;
+    std::string file = elsewhere.path() + "/backup";
+};
+ON_BOTH_ENGINES(BackupTest);
+
+void expect_saved_formats(const Home& home) {
+    kit::expect_sample(home);
+    Database calls = home.open(schemas::calls);
+    Rows rows = calls.query("SELECT document FROM calls WHERE document IS NOT NULL");
+    ASSERT_TRUE(rows.next());
+    const calls::Call call = read_call(rows.text(0));
+    EXPECT_EQ(call.identities.msisdn, "12025550123");
+    EXPECT_EQ(call.latest->location.civic.get(CivicField::HNO), "5");
+    const records::History history = records::read_history(*open_records(home), call.id).value();
+    EXPECT_EQ(std::ranges::count(history.entries, calls::Record::Kind::opened, &records::Entry::kind), 1);
+    EXPECT_EQ(kit::text_of(history.entries.back().sent, "RD"), "Alder");
+}
+
+TEST_P(BackupTest, StoresOfEarlierReleasesOpenWhole) {
+    if (home.is_shared()) {
+        Postgres::sql(url, read_file(formats + "postgresql.sql"));
+    } else {
+        for (const fs::directory_entry& entry : fs::directory_iterator(formats + "sqlite")) {
+            const fs::path& script = entry.path();
+            ASSERT_EQ(
+                kit::run({"sqlite3", "-bail", folder.path() / script.stem().concat(".db")}, read_file(script))
+                    .status,
+                0);
+        }
+    }
+    expect_saved_formats(home);
+}
+
+TEST_P(BackupTest, BackupsOfEarlierReleasesRestoreWhole) {
+    EXPECT_EQ(command({"restore", "-"}, read_file(formats + "backup.txt")).err, "");
+    expect_saved_formats(home);
+}
+
+TEST_P(BackupTest, CarriesAServingGatewayToTheOtherEngine) {
+    kit::import_sample(*this);
+    const RunningGateway source = serve(*this);
+    const json::Value call = source.open_call(kit::call_with_scan("12025550123"));
+    ASSERT_TRUE(kit::eventually([&] { return open_records(home)->call(call["id"].text()).has_value(); }));
+    ASSERT_TRUE(contains(command({"backup", file}).out, "calls: 1 row saved"));
+    EXPECT_EQ(fs::status(file).permissions(), fs::perms::owner_read | fs::perms::owner_write);
+    EXPECT_TRUE(contains(read_file(file),
+                         kit::run({"sh", "-c", "head -n -1 $0 | sha256sum", file}).out.substr(0, 64)));
+
+    const EmptyStores other(home.is_shared() ? Engine::sqlite : Engine::postgresql);
+    ASSERT_EQ(other.command({"restore", file}).err, "");
+    kit::expect_sample(other.home);
+    EXPECT_EQ(
+        records::read_history(*open_records(other.home), call["id"].text()).value().call.identities.msisdn,
+        "12025550123");
+    EXPECT_EQ(kit::text_of(kit::held_answer(serve(other), call), "HNO"), "5");
+    EXPECT_EQ(other
+                  .command({"import", "addresses", "-"},
+                           "State,St_Name,Add_Number,Latitude,Longitude\nIL,Cedar,1,41,-88\n")
+                  .err,
+              "");
+}
+
+TEST_P(BackupTest, ARunningGatewaySeesWhatIsRestoredAndKeepsItsCalls) {
+    const RunningGateway gateway = serve(*this);
+    const json::Value live =
+        gateway.open_call(R"({"msisdn": "12025550123", "location": {"civic": {"HNO": "77"}}})");
+    const Outcome outcome = command({"restore", formats + "backup.txt"});
+    EXPECT_TRUE(contains(outcome.out, "calls: 0 rows restored (")) << outcome.err;
+    EXPECT_EQ(
+        kit::text_of(kit::held_answer(gateway, gateway.open_call(kit::call_with_scan("12025550124"))), "HNO"),
+        "5");
+    EXPECT_EQ(kit::text_of(kit::held_answer(gateway, live), "HNO"), "77");
+    EXPECT_TRUE(
+        kit::eventually([&] { return open_records(home)->calls({.key = "12025550123"}).size() == 2; }));
+}
+
+TEST_P(BackupTest, ReplacesOnlyWhenToldToAndDoublesNoRecord) {
+    ASSERT_EQ(command({"restore", formats + "backup.txt"}).status, 0);
+    ASSERT_EQ(command({"owners", "add", "LATER"}).status, 0);
+    const auto before = state();
+    EXPECT_TRUE(contains(command({"restore", formats + "backup.txt"}).err, "--replace"));
+    EXPECT_EQ(state(), before);
+
+    const auto count_blocks = [&] {
+        int count = 0;
+        open_records(home)->read_blocks(Time::min(), Time::max(), "", [&](std::string_view) { ++count; });
+        return count;
+    };
+    const int blocks = count_blocks();
+    EXPECT_EQ(command({"restore", formats + "backup.txt", "--replace"}).err, "");
+    EXPECT_EQ(command({"owners", "list"}).out, "ACME\t2\n");
+    EXPECT_EQ(count_blocks(), blocks);
+}
+
+TEST_P(BackupTest, ABadBackupChangesNothing) {
+    ASSERT_EQ(command({"owners", "add", "KEPT"}).status, 0);
+    const auto before = state();
+    const std::string whole = read_file(formats + "backup.txt");
+    const auto with = [&](std::string_view old, std::string_view changed) {
+        return std::string(whole).replace(whole.find(old), old.size(), changed);
+    };
+    const auto signed_again = [](std::string text) {
+        text.erase(text.rfind("end\t"));
+        return text + "end\t" + to_hex(sha256(text)) + '\n';
+    };
+    for (const auto& [text, cause] : std::vector<std::pair<std::string, std::string>>{
+             {"", "not a haligate backup"},
+             {"MAC,Address\n", "not a haligate backup"},
+             {whole.substr(0, whole.size() / 2), "cut short"},
+             {whole.substr(0, whole.rfind("end\t")), "cut short"},
+             {whole + "\n", "damaged"},
+             {with("Birch", "Larch"), "damaged"},
+             {with("tnead\ti1", "tnead\ti9"), "damaged"},
+             {with("backup 1", "backup 2"), "newer release"},
+             {signed_again(with("tnead\ti1", "tnead\ti999")), "newer release"},
+             {signed_again(with("tnead\t", "tweather\t")), "newer release"},
+             {signed_again(with("tcells\t", "tcells; DROP TABLE cells\t")), "not one of this format's"}}) {
+        const Outcome outcome = command({"restore", "-", "--replace"}, text);
+        EXPECT_EQ(outcome.status, 1);
+        EXPECT_TRUE(contains(outcome.err, cause));
+    }
+    EXPECT_EQ(state(), before);
+}
+
+TEST_P(BackupTest, OverwritesNothingButABackup) {
+    EXPECT_TRUE(contains(command({"backup", file}).err, "holds no gateway's data"));
+    ASSERT_EQ(command({"owners", "add", "ACME"}).status, 0);
+    EXPECT_EQ(command({"backup", file}).status, 0);
+    EXPECT_EQ(command({"backup", file}).status, 0);
+    EXPECT_EQ(command({"backup", "-"}).out, read_file(file));
+    write_file(file, "someone's notes");
+    EXPECT_EQ(command({"backup", file}).status, 1);
+    EXPECT_EQ(read_file(file), "someone's notes");
+    EXPECT_EQ(std::distance(fs::directory_iterator(elsewhere.path()), {}), 1);
+}
+
+TEST_P(BackupTest, AnOlderStoreIsSavedAsItIsAndMigratedAfterwards) {
+    static constexpr std::array steps{Migration{.both = "CREATE TABLE things (name TEXT)"},
+                                      Migration{.both = "UPDATE things SET name = name || ' at last'"}};
+    const Schema older{"trial", std::span(steps).first(1)};
+    const Schema newer{"trial", steps};
+    home.open(older).run("INSERT INTO things VALUES (?)", "tab\there\r\n");
+    back_up(home, file, std::array{&newer});
+    EXPECT_NO_THROW(home.open(older).connect());
+    const Home unpacked(elsewhere.path());
+    unpack(file, unpacked, std::array{&newer});
+    EXPECT_TRUE(
+        unpacked.open(newer).query("SELECT 1 FROM things WHERE name = ?", "tab\there\r\n at last").next());
+}
+
+TEST_P(BackupTest, AnyStoreFromANewerReleaseStopsEveryCommandBeforeItWrites) {
+    for (const Schema* schema : schemas::all()) {
+        if (home.is_shared() && schema->is_local) {
+            continue;
+        }
+        const auto set_version = [&](std::size_t version) {
+            if (home.is_shared()) {
+                Postgres::sql(url, fmt::format("UPDATE haligate_{}.schema_version SET version = {}",
+                                               schema->name, version));
+            } else {
+                // The change stays in the log, as a killed gateway's would.
+                kit::run({"sqlite3", fmt::format("{}/{}.db", folder.path(), schema->name),
+                          ".dbconfig no_ckpt_on_close on", fmt::format("PRAGMA user_version = {}", version)});
+            }
+        };
+        home.open(*schema).connect();
+        set_version(999);
+        const auto before = state();
+        for (const Outcome& outcome :
+             {command({"restore", formats + "backup.txt"}), command({"owners", "add", "NEW"}),
+              command({"serve", "--lab", "--any-ports"})}) {
+            EXPECT_TRUE(contains(outcome.err, "version 999, from a newer release")) << schema->name;
+        }
+        EXPECT_EQ(state(), before) << schema->name;
+        set_version(schema->migrations.size());
+    }
+}
+
+}  // namespace
+}  // namespace haligate::store

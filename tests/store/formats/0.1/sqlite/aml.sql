@@ -1,0 +1,5 @@
+PRAGMA foreign_keys=OFF;
+BEGIN TRANSACTION;
+CREATE TABLE calls (id TEXT PRIMARY KEY, document TEXT NOT NULL) STRICT;
+COMMIT;
+PRAGMA user_version = 1;
