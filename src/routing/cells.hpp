@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "calls/route.hpp"
+#include "location/morphology.hpp"
 
 namespace haligate::routing {
 
@@ -26,6 +27,8 @@ struct Cell {
     std::string esrd;
     /// Flagged as lying within one PSAP (ATIS-0700042 clause 5, item 13).
     bool never_waits = false;
+    /// For reports.
+    std::optional<Morphology> morphology;
 
     /// Nothing unless the site and the radius are known.
     std::optional<Shape> coverage() const;

@@ -58,6 +58,9 @@ std::string write_cell(const Cell& cell) {
                                    {"uri", cell.uri},
                                    {"esrd", cell.esrd},
                                    {"never_waits", cell.never_waits}};
+    if (cell.morphology) {
+        out.set("morphology", name_of(*cell.morphology));
+    }
     for (const auto& [name, member] : cell_numbers) {
         if (cell.*member) {
             out.set(name, *(cell.*member));
@@ -74,7 +77,8 @@ Cell read_cell(std::string_view id, const json::Value& stored) {
               .associated = read_place(stored["associated"]),
               .uri = stored["uri"].text(),
               .esrd = stored["esrd"].text(),
-              .never_waits = stored["never_waits"].flag().value_or(false)};
+              .never_waits = stored["never_waits"].flag().value_or(false),
+              .morphology = parse_morphology(stored["morphology"].text())};
     for (const auto& [name, member] : cell_numbers) {
         cell.*member = stored[name].number();
     }

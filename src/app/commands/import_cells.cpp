@@ -54,6 +54,7 @@ struct CellColumns {
     Column psap = find({"PSAP"});
     Column esrd = find({"ESRD"});
     Column never_waits = find({"Route On Cell", "Cell Routing"});
+    Column morphology = find({"Morphology"});
 };
 
 /// The heading less the first of these prefixes that it has; otherwise empty.
@@ -124,7 +125,8 @@ public:
             .associated = read_place(row, associated_),
             .uri = read_uri(row),
             .esrd = parse_phone_number(code_in(row, own_.esrd)).value_or(""),
-            .never_waits = tabular::read_flag(row.cell(own_.never_waits), own_.never_waits).value_or(false)};
+            .never_waits = tabular::read_flag(row.cell(own_.never_waits), own_.never_waits).value_or(false),
+            .morphology = parse_morphology(row.cell(own_.morphology))};
         // Exports write 0 for what they do not know.
         cell.radius = cell.radius > 0 ? cell.radius : std::nullopt;
         cell.beam_width = cell.beam_width > 0 ? cell.beam_width : std::nullopt;
@@ -135,6 +137,9 @@ public:
         }
         if (cell.esrd.empty() && !row.cell(own_.esrd).empty()) {
             throw BadCell(own_.esrd, quote(row.cell(own_.esrd)) + " is not a telephone number");
+        }
+        if (!cell.morphology && !row.cell(own_.morphology).empty()) {
+            throw BadCell(own_.morphology, quote(row.cell(own_.morphology)).append(not_a_morphology));
         }
         if (cell.uri.empty() && cell.routing_location().empty()) {
             throw BadInput("the cell has no position, address or PSAP URI to route on");

@@ -7,14 +7,10 @@
 
 #include "haligate/location/location.hpp"
 #include "haligate/mapping/methods.hpp"
+#include "location/morphology.hpp"
 
 /// Scoring a test campaign by ATIS-0500035.
 namespace haligate::lab::testbed {
-
-enum class Morphology { dense_urban, urban, suburban, rural };
-
-inline constexpr std::array<std::string_view, 4> morphology_names{"dense urban", "urban", "suburban",
-                                                                  "rural"};
 
 /// Where test calls are placed, with its ground truth.
 struct TestPoint {

@@ -15,15 +15,11 @@ constexpr std::string_view longitude_heading = "longitude lon long lng";
 constexpr std::string_view altitude_heading = "altitude alt hae";
 
 Morphology read_morphology(const Sheet& sheet) {
-    const std::string key = tabular::column_key(sheet.text("morphology"));
-    constexpr std::array<std::string_view, 4> initials{"du", "u", "s", "r"};
-    for (std::size_t i = 0; i < initials.size(); ++i) {
-        if (key == initials[i] || key == tabular::column_key(morphology_names[i])) {
-            return static_cast<Morphology>(i);
-        }
+    const std::optional<Morphology> morphology = parse_morphology(sheet.text("morphology"));
+    if (!morphology) {
+        sheet.refuse("morphology", quote(sheet.text("morphology")).append(not_a_morphology));
     }
-    sheet.refuse("morphology",
-                 quote(sheet.text("morphology")) + " is not dense urban, urban, suburban or rural");
+    return *morphology;
 }
 
 /// Reads the address columns of a sheet. Calls from one point mostly repeat a few addresses.
@@ -145,13 +141,18 @@ std::vector<TestPoint> CampaignFiles::read_points(const std::string& path) const
 }
 
 std::vector<LiveYield> CampaignFiles::read_live_yields(const std::string& path) const {
-    Sheet sheet(path, {"morphology", "method level", "calls count"});
-    for (const std::string_view column : {"morphology", "method", "calls"}) {
+    Sheet sheet(path, {"morphology", "method", "level", "calls count"});
+    for (const std::string_view column : {"morphology", sheet.has("level") ? "level" : "method", "calls"}) {
         sheet.require(column);
     }
     std::vector<LiveYield> yields;
     sheet.for_each_row([&] {
-        const std::string_view method = sheet.text("method");
+        // `haligate report` has both columns, and counts calls that belong to no morphology too.
+        if (sheet.text("morphology") == unknown_morphology) {
+            return;
+        }
+        const bool goes_by_level = !sheet.has("method") || sheet.text("level").starts_with("DL");
+        const std::string_view method = sheet.text(goes_by_level ? "level" : "method");
         const auto level = methods_.level_of_token(method);
         yields.push_back({read_morphology(sheet), std::string(level ? name_of(*level) : method),
                           sheet.number("calls", 0, 1e12).value_or(0)});

@@ -47,13 +47,14 @@ void read_pidf_call(const net::HttpRequest& request, calls::Report& report) {
     }
 }
 
-void read_json_call(std::string_view text, calls::Report& report) {
+std::optional<Morphology> read_json_call(std::string_view text, calls::Report& report) {
     const json::Value body = json::parse(text);
     if (!body.is_object()) {
         throw BadInput("a call must be a JSON object");
     }
     Losses& losses = report.losses;
     report.identities = json::read_identities(body, losses);
+    std::optional<Morphology> morphology;
     for (const auto& [name, value] : body.members()) {
         if (name == "location" && !value.is_null()) {
             try {
@@ -62,23 +63,31 @@ void read_json_call(std::string_view text, calls::Report& report) {
             } catch (const BadInput& error) {
                 losses.dropped("location", error.what());
             }
+        } else if (name == "morphology") {
+            morphology = parse_morphology(value.text());
+            if (!morphology && !value.is_null()) {
+                losses.dropped("morphology", quote(value.text()).append(not_a_morphology));
+            }
         } else if (name != "location" && std::ranges::find(identity_names, name) == identity_names.end()) {
             losses.dropped(quote(name), "a call has no such member");
         }
     }
+    return morphology;
 }
 
 }  // namespace
 
-void read_new_call(const net::HttpRequest& request, calls::Report& report) {
+std::optional<Morphology> read_new_call(const net::HttpRequest& request, calls::Report& report) {
+    std::optional<Morphology> morphology;
     if (is_xml(request.body)) {
         read_pidf_call(request, report);
     } else {
-        read_json_call(request.body, report);
+        morphology = read_json_call(request.body, report);
     }
     if (!report.identities.names_a_call()) {
         refuse("a call needs one of msisdn, imsi, imei, esrk or uri", report.losses);
     }
+    return morphology;
 }
 
 void read_new_location(const net::HttpRequest& request, calls::Report& report) {

@@ -52,6 +52,18 @@ json::Value describe(const calls::Call& call, const calls::LocationUris& uris) {
     return body;
 }
 
+/// Only reports use the morphology, so it goes in the records and not in the call.
+calls::Calls::Done noting(Morphology morphology, const calls::Calls& calls, calls::Calls::Done done) {
+    return [morphology, &calls, done = std::move(done)](const calls::Receipt& opened) {
+        if (opened.call) {
+            const std::string name(name_of(morphology));
+            calls.record(
+                {.call = opened.call, .outcome = "morphology: " + name, .details = {{"morphology", name}}});
+        }
+        done(opened);
+    };
+}
+
 }  // namespace
 
 Intake::Intake(calls::Calls& calls, const calls::LocationUris& uris, std::vector<net::Client> clients,
@@ -87,9 +99,10 @@ void Intake::route(const net::HttpRequest& request, const net::Client& client,
     } else if (path.size() == 2 && !calls_.admission().admits(calls::Rank::first_bid)) {
         respond(overloaded());
     } else if (path.size() == 2) {
-        read_new_call(request, report);
+        const std::optional<Morphology> morphology = read_new_call(request, report);
         auto done = route_and_acknowledge(request, report, respond);
-        calls_.open(std::move(report), std::move(done));
+        calls_.open(std::move(report),
+                    morphology ? noting(*morphology, calls_, std::move(done)) : std::move(done));
     } else if (const calls::CallPtr call = calls_.find_by_id(std::string(path[2])); !call) {
         respond(no_such_call());
     } else if (!calls_.admission().admits(calls::rank_of_report(call.get()))) {
