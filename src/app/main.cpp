@@ -27,8 +27,8 @@ int main(int argc, char** argv) {
         {.name = "haligate",
          .help = "An emergency-location gateway between mobile networks and PSAPs",
          .subcommands = {init_command(), serve_command(), demo_command(), check_command(), convert_command(),
-                         query, import, route_command(), decode_command(), testbed_command(), lab_command(),
-                         users_command(), owners_command(), backup_command(), restore_command(),
-                         nodes_command()}},
+                         query, import, calls_command(), report_command(), route_command(), decode_command(),
+                         testbed_command(), lab_command(), users_command(), owners_command(),
+                         backup_command(), restore_command(), nodes_command()}},
         argc, argv);
 }

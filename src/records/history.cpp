@@ -2,69 +2,242 @@
 
 #include <algorithm>
 #include <deque>
+#include <map>
 #include <unordered_map>
+
+#include "haligate/base/error.hpp"
+#include "haligate/base/text.hpp"
 
 namespace haligate::records {
 namespace {
 
-constexpr Duration longest_call = std::chrono::hours(24);
+using Kind = calls::Record::Kind;
+
+/// A handset's message can come before its call.
+constexpr Duration forerunners = std::chrono::minutes(1);
 /// The last answers and notifications of a call come a little after its release.
 constexpr Duration stragglers = std::chrono::minutes(1);
+/// A report that cannot be delivered is recorded when it is given up.
+constexpr Duration retries = std::chrono::minutes(10);
 
-void sort_by_time(History& history) {
-    std::ranges::stable_sort(history.entries, {}, &Entry::time);
+Time end_of(const CallSummary& call) {
+    return std::max(call.started, call.ended.value_or(call.started + longest_call));
 }
+
+bool is_opening(const Entry& entry) {
+    return entry.kind == Kind::opened;
+}
+
+bool became_latest(const Entry& entry) {
+    return entry.fix && (entry.detail("latest") == "true" || entry.outcome == "forwarded");
+}
+
+template <typename Test>
+const Entry* last_of(const std::vector<Entry>& entries, Test test) {
+    const auto found = std::find_if(entries.rbegin(), entries.rend(), test);
+    return found == entries.rend() ? nullptr : &*found;
+}
+
+Entry entry_of(View view) {
+    return {.time = view.time,
+            .call_id = std::move(view.call_id),
+            .party = std::move(view.by),
+            .outcome = std::string(viewed_note)};
+}
+
+/// Gathers the entries of the calls of a period, and hands each call over once no more of it can come.
+class Gatherer {
+public:
+    Gatherer(Archive& archive, CallFilter period, std::function<void(const History&)> visit)
+        : archive_(archive), period_(std::move(period)), visit_(std::move(visit)) {}
+
+    void take(std::string_view block) {
+        // By each block's own time, so that one wrong clock does not end every call after it.
+        now_ = Time::min();
+        for (Entry& entry : reader_.read(block)) {
+            now_ = std::max(now_, entry.time);
+            open_.at(entry.call_id)->entries.push_back(std::move(entry));
+        }
+        finish_before(now_);
+    }
+
+    void finish_before(Time time) {
+        for (; !due_.empty() && due_.begin()->first < time; due_.erase(due_.begin())) {
+            reader_.forget(due_.begin()->second);
+            std::optional<History> history = std::move(open_.extract(due_.begin()->second).mapped());
+            // What lacks its beginning is a straggler of a call that has been handed over.
+            if (history && (std::ranges::any_of(history->entries, is_opening) || history->is_forwarded())) {
+                std::ranges::stable_sort(history->entries, {}, &Entry::time);
+                visit_(*history);
+            }
+        }
+    }
+
+private:
+    bool wants(std::string_view id) {
+        if (id.empty()) {
+            return false;
+        }
+        const auto [found, is_new] = open_.try_emplace(std::string(id));
+        if (is_new) {
+            std::optional<CallSummary> call = archive_.call(found->first);
+            now_ = std::max(now_, call ? call->started : now_);
+            due_.emplace(call ? end_of(*call) + stragglers : now_, found->first);
+            if (call && period_.matches(*call)) {
+                found->second = History{std::move(*call)};
+            }
+        }
+        return found->second.has_value();
+    }
+
+    Archive& archive_;
+    CallFilter period_;
+    std::function<void(const History&)> visit_;
+    EntryReader reader_{[this](std::string_view id) { return wants(id); }, false};
+    /// Nothing for a call that is not wanted.
+    std::unordered_map<std::string, std::optional<History>> open_;
+    std::multimap<Time, std::string> due_;
+    Time now_;
+};
 
 }  // namespace
 
-std::optional<History> read_history(Archive& archive, const std::string& call_id) {
+bool History::is_forwarded() const {
+    return last_of(entries, [](const Entry& entry) { return entry.outcome == "forwarded"; }) != nullptr;
+}
+
+const Entry* History::last_placed() const {
+    return last_of(
+        entries, [](const Entry& entry) { return became_latest(entry) && entry.fix->location.has_place(); });
+}
+
+calls::FixPtr History::latest() const {
+    const Entry* placed = last_placed();
+    if (placed == nullptr) {
+        return nullptr;
+    }
+    calls::Fix fix = *placed->fix;
+    const Entry* measured = last_of(
+        entries, [](const Entry& entry) { return became_latest(entry) && entry.fix->location.pressure; });
+    if (measured != nullptr && measured > placed) {
+        fix.location.pressure = measured->fix->location.pressure;
+    }
+    return std::make_shared<const calls::Fix>(std::move(fix));
+}
+
+const Entry* History::last_routed() const {
+    return last_of(entries, [](const Entry& entry) { return !entry.detail("basis").empty(); });
+}
+
+std::optional<History> read_history(Archive& archive, const std::string& call_id, std::size_t most) {
     std::optional<CallSummary> call = archive.call(call_id);
     if (!call) {
         return std::nullopt;
     }
     History history{std::move(*call)};
+    std::deque<Entry> last;
     EntryReader reader([&](std::string_view id) { return id == call_id; }, true);
-    // To the present, because a note may be added long after the call, as when someone views it.
-    archive.read_blocks(history.call.started - longest_call, Time::max(), call_id,
-                        [&](std::string_view block) {
-                            std::ranges::move(reader.read(block), std::back_inserter(history.entries));
-                        });
-    sort_by_time(history);
+    const auto take = [&](std::string_view block) {
+        for (Entry& entry : reader.read(block)) {
+            if (history.entries.size() < most / 2) {
+                history.entries.push_back(std::move(entry));
+                continue;
+            }
+            last.push_back(std::move(entry));
+            if (history.entries.size() + last.size() > most) {
+                last.pop_front();
+                ++history.omitted;
+            }
+        }
+    };
+    archive.read_blocks(history.call.started - forerunners, end_of(history.call) + retries, call_id, take);
+    std::ranges::move(last, std::back_inserter(history.entries));
+    for (View& view : archive.views(call_id)) {
+        history.entries.push_back(entry_of(std::move(view)));
+    }
+    std::ranges::stable_sort(history.entries, {}, &Entry::time);
     return history;
 }
 
-void read_histories(Archive& archive, Time from, Time to, const std::function<void(const History&)>& visit) {
-    EntryReader reader([](std::string_view id) { return !id.empty(); }, false);
-    std::unordered_map<std::string, std::vector<Entry>> open;
-    std::deque<std::pair<Time, std::string>> released;
-    const auto finish = [&](const std::string& id) {
-        auto entries = open.extract(id);
-        reader.forget(id);
-        const auto is_opening = [](const Entry& entry) { return entry.kind == calls::Record::Kind::opened; };
-        std::optional<CallSummary> call =
-            entries && std::ranges::any_of(entries.mapped(), is_opening) ? archive.call(id) : std::nullopt;
-        if (call && call->started >= from && call->started < to) {
-            History history{std::move(*call), std::move(entries.mapped())};
-            sort_by_time(history);
-            visit(history);
+std::vector<Entry> read_unmatched(Archive& archive, Time from, Time to, std::size_t most) {
+    const auto is_in_period = [&](const auto& one) { return one.time >= from && one.time < to; };
+    std::deque<Entry> found;
+    EntryReader reader([](std::string_view id) { return id.empty(); }, true);
+    archive.read_blocks(from, to, "", [&](std::string_view block) {
+        for (Entry& entry : reader.read(block)) {
+            if (is_in_period(entry)) {
+                found.push_front(std::move(entry));
+            }
+            found.resize(std::min(found.size(), most));
         }
-    };
-    archive.read_blocks(from, std::min(to, Time::max() - longest_call) + longest_call, "",
-                        [&](std::string_view block) {
-                            for (Entry& entry : reader.read(block)) {
-                                for (; !released.empty() && released.front().first + stragglers < entry.time;
-                                     released.pop_front()) {
-                                    finish(released.front().second);
-                                }
-                                if (entry.kind == calls::Record::Kind::released) {
-                                    released.emplace_back(entry.time, entry.call_id);
-                                }
-                                open[entry.call_id].push_back(std::move(entry));
-                            }
-                        });
-    while (!open.empty()) {
-        finish(std::string(open.begin()->first));
+    });
+    std::vector<Entry> entries(std::move_iterator(found.begin()), std::move_iterator(found.end()));
+    for (View& view : archive.views("")) {
+        if (is_in_period(view)) {
+            entries.push_back(entry_of(std::move(view)));
+        }
     }
+    std::ranges::stable_sort(entries, std::greater(), &Entry::time);
+    return entries;
+}
+
+void read_calls(Archive& archive, CallFilter filter, const std::function<void(const CallSummary&)>& visit) {
+    constexpr std::size_t page_size = 1000;
+    for (std::size_t left = filter.limit; left > 0; left -= filter.limit) {
+        filter.limit = std::min(left, page_size);
+        const std::vector<CallSummary> page = archive.calls(filter);
+        std::ranges::for_each(page, visit);
+        if (page.size() < filter.limit) {
+            return;
+        }
+        filter.to = page.back().started;
+        filter.before_id = page.back().id;
+    }
+}
+
+void read_histories(Archive& archive, Time from, Time to, const std::function<void(const History&)>& visit) {
+    const CallFilter period{.from = from, .to = to, .limit = SIZE_MAX};
+    Time last_end = Time::min();
+    read_calls(archive, period,
+               [&](const CallSummary& call) { last_end = std::max(last_end, end_of(call)); });
+    if (last_end == Time::min()) {
+        return;
+    }
+    Gatherer gatherer(archive, period, visit);
+    archive.read_blocks(from, last_end + stragglers, "",
+                        [&](std::string_view block) { gatherer.take(block); });
+    gatherer.finish_before(Time::max());
+}
+
+std::optional<Time> parse_moment(std::string_view typed) {
+    const std::string text(trim(typed));
+    for (const char* rest : {"", ":00", "T00:00:00"}) {
+        if (const std::optional<Time> time = parse_time(text + rest)) {
+            return time;
+        }
+    }
+    return std::nullopt;
+}
+
+std::string search_key(std::string_view typed) {
+    typed = trim(typed);
+    std::string digits(typed.substr(starts_ignoring_case(typed, "tel:") ? 4 : 0));
+    std::erase_if(digits,
+                  [](char c) { return std::string_view(" +-.()*").find(c) != std::string_view::npos; });
+    if (!is_digits(digits)) {
+        return from_hex(typed) ? to_lower(typed) : std::string(typed);
+    }
+    if (digits.size() < 4) {
+        throw BadInput("give at least the last four digits of the number");
+    }
+    // A number may be kept with or without its country code or trunk prefix. An IMSI or IMEI is longer.
+    constexpr std::size_t shortest_imei = 14;
+    const bool has_prefix = digits.size() >= 10 && digits.size() < shortest_imei;
+    if (has_prefix) {
+        const bool is_north_american = digits.size() == 10 ? digits[0] != '0' : digits[0] == '1';
+        digits.erase(0, digits.size() - (is_north_american ? 10 : 9));
+    }
+    return digits;
 }
 
 }  // namespace haligate::records

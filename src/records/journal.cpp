@@ -123,6 +123,8 @@ private:
     void store() {
         try {
             if (!block_.bytes.empty()) {
+                // Blocks are read in order of this, and one of slow answers must not pass those it refers to.
+                block_.last = std::max(block_.last, clock_.now());
                 archive_->append(block_, calls_);
                 block_ = {};
                 calls_ = std::vector<CallSummary>();

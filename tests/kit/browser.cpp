@@ -134,6 +134,21 @@ std::string Browser::focused() {
         .text();
 }
 
+std::string Browser::faults() {
+    return evaluate(R"([
+    ...[...document.querySelectorAll('input:not([type=hidden]), select, textarea')]
+        .filter(field => !field.labels.length).map(field => 'no label: ' + field.name),
+    ...[...document.querySelectorAll('[aria-describedby]')]
+        .flatMap(field => field.getAttribute('aria-describedby').split(' '))
+        .filter(id => !document.getElementById(id)).map(id => 'no note: ' + id),
+    ...[...document.querySelectorAll('[id]')]
+        .filter(one => document.getElementById(one.id) != one).map(one => 'twice: ' + one.id),
+    ...performance.getEntriesByType('resource').map(one => one.name).filter(url => !url.startsWith(origin)),
+    ...(getComputedStyle(document.body).margin == '0px' ? [] : ['no stylesheet']),
+    ...(document.documentElement.scrollWidth > innerWidth ? ['too wide'] : [])].join())")
+        .text();
+}
+
 void Browser::photograph(const std::string& name) {
     if (const char* folder = std::getenv("HALIGATE_SCREENSHOTS")) {
         const json::Value whole = evaluate(

@@ -38,6 +38,8 @@ public:
     std::string text(std::string_view selector = "main");
     /// The id of the element that has the focus, or else its text.
     std::string focused();
+    /// What is wrong with the page for someone on a keyboard, a screen reader or a small screen.
+    std::string faults();
     /// Saves the whole page as NAME.png in $HALIGATE_SCREENSHOTS, if that is set.
     void photograph(const std::string& name);
 

@@ -2,9 +2,17 @@
 
 #include <fmt/core.h>
 
+#include "kit/checks.hpp"
 #include "net/http/fetch.hpp"
 
 namespace haligate::kit {
+
+testing::AssertionResult shows(const net::HttpResponse& response, int status, std::string_view text) {
+    if (response.status != status) {
+        return testing::AssertionFailure() << "status " << response.status << ":\n" << response.body;
+    }
+    return contains(response.body, text);
+}
 
 std::string value_after(std::string_view page, std::string_view opening) {
     const std::size_t found = page.find(opening);

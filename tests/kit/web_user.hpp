@@ -2,6 +2,8 @@
 
 #include <string>
 
+#include <gtest/gtest.h>
+
 #include "manage/web/form.hpp"
 
 namespace haligate::kit {
@@ -29,6 +31,8 @@ private:
     std::string origin_;
     std::string target_;
 };
+
+testing::AssertionResult shows(const net::HttpResponse& response, int status, std::string_view text);
 
 /// The attribute value that follows `opening`, such as `rel="next" href="`, with "&amp;" decoded. Empty if
 /// the page has none.

@@ -8,24 +8,11 @@ namespace {
 using kit::Browser;
 using kit::contains;
 
-/// What is wrong with the page for someone on a keyboard, a screen reader or a small screen.
-constexpr const char* faults = R"([
-    ...[...document.querySelectorAll('input:not([type=hidden]), select')]
-        .filter(field => !field.labels.length).map(field => 'no label: ' + field.name),
-    ...[...document.querySelectorAll('[aria-describedby]')]
-        .flatMap(field => field.getAttribute('aria-describedby').split(' '))
-        .filter(id => !document.getElementById(id)).map(id => 'no note: ' + id),
-    ...[...document.querySelectorAll('[id]')]
-        .filter(one => document.getElementById(one.id) != one).map(one => 'twice: ' + one.id),
-    ...performance.getEntriesByType('resource').map(one => one.name).filter(url => !url.startsWith(origin)),
-    ...(getComputedStyle(document.body).margin == '0px' ? [] : ['no stylesheet']),
-    ...(document.documentElement.scrollWidth > innerWidth ? ['too wide'] : [])].join())";
-
 class InChromium : public RunningPortal {
 protected:
     void expect_page(const std::string& name, std::string_view text) {
         EXPECT_TRUE(contains(browser_.text(), text)) << name;
-        EXPECT_EQ(browser_.evaluate(faults).text(), "") << name;
+        EXPECT_EQ(browser_.faults(), "") << name;
         browser_.photograph(name);
     }
 

@@ -48,11 +48,6 @@ protected:
     kit::RunningGateway gateway_{{.config = "[portal]\npage_size = 5\nmax_rows = 10"}};
 };
 
-inline testing::AssertionResult shows(const net::HttpResponse& response, int status, std::string_view text) {
-    if (response.status != status) {
-        return testing::AssertionFailure() << "status " << response.status << ":\n" << response.body;
-    }
-    return kit::contains(response.body, text);
-}
+using kit::shows;
 
 }  // namespace haligate

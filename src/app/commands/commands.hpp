@@ -14,6 +14,8 @@ Command decode_command();
 Command testbed_command();
 Command route_command();
 Command lab_command();
+Command calls_command();
+Command report_command();
 
 Command query_e2_command();
 Command query_mlp_command();

@@ -1,19 +1,18 @@
 #include "app/commands/commands.hpp"
 #include "app/commands/mappings_option.hpp"
 #include "app/formats/formats.hpp"
+#include "app/formats/translator.hpp"
 #include "base/files.hpp"
 
 namespace haligate::app {
 namespace {
 
 int convert(const Arguments& arguments) {
-    const mapping::Files files = read_mappings(arguments);
-    const mapping::Methods methods(files);
+    const Translator translator(read_mappings(arguments));
+    Identities caller;
     Losses losses;
-    const Conversion conversion{files, methods,
-                                std::chrono::floor<Duration>(std::chrono::system_clock::now()), losses};
-    Message message = read_message(read_file(arguments.text("FILE", "-")), conversion);
-    print_line(write_message(std::move(message), arguments.text("--to"), conversion));
+    const Location location = translator.read(read_file(arguments.text("FILE", "-")), caller, losses);
+    print_line(translator.write(caller, location, arguments.text("--to"), losses));
     print_losses(losses);
     return 0;
 }

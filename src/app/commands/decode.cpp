@@ -4,12 +4,11 @@
 
 #include "app/commands/commands.hpp"
 #include "app/commands/mappings_option.hpp"
+#include "app/formats/translator.hpp"
 #include "base/files.hpp"
+#include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
-#include "haligate/codec/e2_explain.hpp"
-#include "haligate/codec/gad.hpp"
-#include "haligate/codec/lg.hpp"
 
 namespace haligate::app {
 namespace {
@@ -33,27 +32,13 @@ std::string read_octets(const std::vector<std::string>& words) {
     return bytes;
 }
 
-Explanation explain(std::string_view octets, const e2::Dialect& dialect) {
-    if (lg::looks_like_lg(octets)) {
-        return lg::explain(octets);
-    }
-    if (gad::looks_like_gad(octets)) {
-        // A length before an E2 package can pass for a type of shape.
-        if (Explanation shape = gad::explain(octets);
-            shape.faults().empty() || !e2::looks_like_e2(octets, dialect.wire)) {
-            return shape;
-        }
-    }
-    return e2::explain(octets, dialect);
-}
-
 int decode(const Arguments& arguments) {
-    const e2::Dialect dialect(read_mappings(arguments));
+    const Translator translator(read_mappings(arguments));
     const std::string octets = read_octets(arguments.texts("HEX"));
     if (octets.empty()) {
         throw BadInput("the input is empty");
     }
-    const Explanation explanation = app::explain(octets, dialect);
+    const Explanation explanation = translator.explain(octets);
     print_line(explanation.text());
     for (const std::string& fault : explanation.faults()) {
         fmt::print(stderr, "fault: {}\n", fault);
@@ -65,7 +50,7 @@ int decode(const Arguments& arguments) {
 
 Command decode_command() {
     return {"decode",
-            "Explain an E2 or MAP message, or a GAD shape, field by field",
+            "Explain an E2, Diameter or MAP message, or a GAD shape, field by field",
             {{.name = "HEX",
               .help = "The message in hexadecimal, or a file of it in hexadecimal or binary (standard input)",
               .is_repeatable = true},

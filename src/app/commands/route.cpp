@@ -3,6 +3,7 @@
 #include <map>
 
 #include "app/commands/commands.hpp"
+#include "app/commands/reading_records.hpp"
 #include "app/data_options.hpp"
 #include "app/open_decider.hpp"
 #include "haligate/base/error.hpp"
@@ -72,16 +73,6 @@ int explain(const Arguments& arguments, const settings::Table& config, const sto
     return 0;
 }
 
-Time read_moment(const Arguments& arguments, const std::string& option, Time fallback) {
-    const std::string text = arguments.text(option);
-    const std::optional<Time> time = parse_time(text.size() == 10 ? text + "T00:00:00Z" : text);
-    if (!text.empty() && !time) {
-        throw BadInput(option +
-                       ": expected a date such as 2026-01-15, or a time such as 2026-01-15T10:00:00Z");
-    }
-    return time.value_or(fallback);
-}
-
 /// Each call counts once, by its last route.
 int report(const Arguments& arguments, const store::Home& home) {
     std::size_t routed = 0;
@@ -106,8 +97,8 @@ int report(const Arguments& arguments, const store::Home& home) {
             ++moves[{cell_uri, std::string(last->detail("uri"))}];
         }
     };
-    records::read_histories(*store::open_records(home), read_moment(arguments, "--from", Time()),
-                            read_moment(arguments, "--to", *to_time({.year = 9999})), count);
+    const records::CallFilter period = read_period(arguments);
+    records::read_histories(*store::open_records(home), period.from, period.to, count);
     json::Value bases;
     for (const std::string_view basis : calls::Route::basis_names) {
         bases.set(basis, by_basis[std::string(basis)]);
@@ -129,16 +120,15 @@ int report(const Arguments& arguments, const store::Home& home) {
 
 Command route_command() {
     std::vector<Option> options = data_options();
-    options.insert(options.end(),
-                   {{"--lat", "DEGREES", "The caller's latitude"},
-                    {"--lon", "DEGREES", "The caller's longitude"},
-                    {"--radius", "METRES", "The position's uncertainty"},
-                    {"--confidence", "PERCENT", "The confidence of that radius"},
-                    {"--cell", "ID", "The serving cell"},
-                    {"--service", "URN", "Such as urn:service:sos.fire"},
-                    {"--report", "", "Count the recorded calls that cell routing would have sent elsewhere"},
-                    {"--from", "TIME", "Report on calls from this date or time"},
-                    {"--to", "TIME", "Report on calls before this date or time"}});
+    options.insert(options.end(), {{"--lat", "DEGREES", "The caller's latitude"},
+                                   {"--lon", "DEGREES", "The caller's longitude"},
+                                   {"--radius", "METRES", "The position's uncertainty"},
+                                   {"--confidence", "PERCENT", "The confidence of that radius"},
+                                   {"--cell", "ID", "The serving cell"},
+                                   {"--service", "URN", "Such as urn:service:sos.fire"},
+                                   {"--report", "",
+                                    "Count the recorded calls that cell routing would have sent elsewhere"}});
+    std::ranges::copy(period_options(), std::back_inserter(options));
     return {"route", "Explain where a call from a point or a cell would go", std::move(options),
             [](const Arguments& arguments) {
                 const settings::Table config = read_config_option(arguments);

@@ -26,8 +26,8 @@ constexpr std::array<Format, 7> formats{{{"json", write_json_message},
                                          {"pidf", write_pidf_message},
                                          {"held", write_held_message}}};
 
-constexpr std::array readers{read_json_message, read_mlp_message, read_pidf_message,
-                             read_aml_message,  read_lg_message,  read_e2_message};
+constexpr std::array readers{read_json_message, read_mlp_message, read_pidf_message, read_slg_message,
+                             read_aml_message,  read_lg_message,  read_e2_message,   read_gad_message};
 
 /// As a gateway with the default settings would hold it.
 void prepare_for_psap(Location& location, Losses& losses) {

@@ -42,6 +42,8 @@ std::string octets_of(const Input& input);
 std::optional<Message> read_json_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_pidf_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_mlp_message(const Input& input, const Conversion& conversion);
+std::optional<Message> read_slg_message(const Input& input, const Conversion& conversion);
+std::optional<Message> read_gad_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_aml_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_lg_message(const Input& input, const Conversion& conversion);
 std::optional<Message> read_e2_message(const Input& input, const Conversion& conversion);

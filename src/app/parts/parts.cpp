@@ -6,12 +6,12 @@ void add_parts(Gateway& gateway) {
     add_drain(gateway);
     add_overload(gateway);
     add_records(gateway);
-    add_admin(gateway);
 
     add_neam(gateway);
     add_nead(gateway);
     add_np(gateway);
     add_portal(gateway);
+    add_admin(gateway);
 
     add_routing(gateway);
     add_intake(gateway);

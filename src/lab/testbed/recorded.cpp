@@ -109,7 +109,7 @@ std::size_t RecordedCampaign::read_results(records::Archive& archive,
     }
     records::read_histories(archive, from - start_tolerance, to + start_tolerance,
                             [&](const records::History& history) {
-                                if (Placed* placed = match(history.call)) {
+                                if (Placed* placed = history.is_forwarded() ? nullptr : match(history.call)) {
                                     placed->is_matched = true;
                                     take(result_of(*placed, history));
                                 }

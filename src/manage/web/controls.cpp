@@ -8,11 +8,6 @@
 namespace haligate::manage::web {
 namespace {
 
-std::string_view class_of(Tone tone) {
-    static constexpr std::array names{"plain", "primary", "good", "warning", "danger"};
-    return names.at(static_cast<std::size_t>(tone));
-}
-
 Html hint_of(const Field& field) {
     return only_if(!field.hint.empty(),
                    html(R"(<p class="hint" id="{}-hint">{}</p>)", field.name, field.hint));
@@ -76,6 +71,13 @@ Html password_input(const Form& form, const Field& field) {
     return labelled(form, field, html(R"(<input type="password"{}>)", attributes_of(form, field)));
 }
 
+Html text_area(const Form& form, const Field& field) {
+    // A browser drops the first line break.
+    return labelled(form, field,
+                    html("<textarea{} spellcheck=\"false\">\n{}</textarea>", attributes_of(form, field),
+                         Html::lines(form.exact(field.name))));
+}
+
 Html file_input(const Form& form, const Field& field) {
     return labelled(form, field, html(R"(<input type="file"{}>)", attributes_of(form, field)));
 }
@@ -112,6 +114,11 @@ Html grid(const Html& fields) {
 
 Html disclosure(std::string_view summary, bool is_open, const Html& content) {
     return html("<details{}><summary>{}</summary>{}</details>", only_if(is_open, " open"), summary, content);
+}
+
+std::string_view class_of(Tone tone) {
+    static constexpr std::array names{"plain", "primary", "good", "warning", "danger"};
+    return names.at(static_cast<std::size_t>(tone));
 }
 
 Html link(std::string_view target, const Html& label) {

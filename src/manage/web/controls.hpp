@@ -25,6 +25,8 @@ struct Field {
 Html text_input(const Form& form, const Field& field);
 /// This one never shows a value.
 Html password_input(const Form& form, const Field& field);
+/// For a message rather than prose: it keeps its lines.
+Html text_area(const Form& form, const Field& field);
 Html file_input(const Form& form, const Field& field);
 /// Options are values with their labels. A value of the form's that is not among them is added.
 Html select(const Form& form, const Field& field, Pairs options);
@@ -37,6 +39,8 @@ Html grid(const Html& fields);
 Html disclosure(std::string_view summary, bool is_open, const Html& content);
 
 enum class Tone { plain, primary, good, warning, danger };
+
+std::string_view class_of(Tone tone);
 
 Html link(std::string_view target, const Html& label);
 /// A link in a table's row, which tells a screen reader what it acts on.

@@ -20,7 +20,6 @@ namespace {
 namespace poco = Poco::Net;
 
 constexpr int most_fields = 1000;
-constexpr int longest_value = 16 << 10;
 
 struct FirstFile final : poco::PartHandler {
     std::optional<Form::File> file;
@@ -37,7 +36,7 @@ struct FirstFile final : poco::PartHandler {
     }
 };
 
-Pairs decode(std::string_view content_type, std::string_view bytes, FirstFile& files) {
+Pairs decode(std::string_view content_type, std::string_view bytes, int longest_value, FirstFile& files) {
     try {
         poco::HTTPRequest request("POST", "/");
         request.setContentType(std::string(content_type));
@@ -54,19 +53,19 @@ Pairs decode(std::string_view content_type, std::string_view bytes, FirstFile& f
 
 }  // namespace
 
-Form Form::read(const net::HttpRequest& request) {
+Form Form::read(const net::HttpRequest& request, int longest_value) {
     if (request.method != "POST") {
         return of_query(request.query());
     }
     FirstFile files;
-    Form form(decode(request.header("content-type"), request.body, files));
+    Form form(decode(request.header("content-type"), request.body, longest_value, files));
     form.file_ = std::move(files.file);
     return form;
 }
 
 Form Form::of_query(std::string_view query) {
     FirstFile none;
-    return Form(decode(poco::HTMLForm::ENCODING_URL, query, none));
+    return Form(decode(poco::HTMLForm::ENCODING_URL, query, usual_longest_value, none));
 }
 
 std::string Form::text(std::string_view name) const {

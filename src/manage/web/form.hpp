@@ -20,10 +20,12 @@ public:
         std::string bytes;
     };
 
+    static constexpr int usual_longest_value = 16 << 10;
+
     Form() = default;
     explicit Form(Pairs values) : values_(std::move(values)) {}
     /// The body of a POST, plain or multipart; otherwise the query. Throws BadInput.
-    static Form read(const net::HttpRequest& request);
+    static Form read(const net::HttpRequest& request, int longest_value = usual_longest_value);
     static Form of_query(std::string_view query);
 
     const Pairs& values() const { return values_; }

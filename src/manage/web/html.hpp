@@ -18,6 +18,9 @@ public:
     template <std::integral Integer>
     Html(Integer number) : markup_(std::to_string(number)) {}
 
+    /// For a `pre` or a `textarea`. Any other text loses its line breaks.
+    static Html lines(std::string_view text);
+
     Html& operator+=(const Html& more);
     bool empty() const { return markup_.empty(); }
     const std::string& markup() const { return markup_; }

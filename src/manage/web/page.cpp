@@ -54,23 +54,26 @@ net::HttpResponse Frame::around(const Page& page, const Visit& visit, std::strin
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{}{} · haligate {}</title>
-<link rel="stylesheet" href="/assets/site.css">
+<link rel="stylesheet" href="/assets/site.css">{}{}
 <link rel="icon" href="/assets/icon.svg">
 </head>
 <body>
 <a class="skip" href="#main">Skip to the content</a>
 <header><div><a class="brand" href="/"><img src="/assets/icon.svg" alt=""><b>haligate</b> {}</a>
 {}</div></header>
-<main id="main" tabindex="-1" class="{}">
+<main id="main" tabindex="-1" class="{}"{}>
 {}{}{}
 {}
 </main>
 </body>
 </html>
 )",
-             only_if(has_errors, "Error: "), page.title, name, name, only_if(is_known, menu_of(menu, visit)),
-             is_known ? width : "door", only_if(!good_news.empty(), notice(Tone::good, good_news)), heading,
-             only_if(has_errors && is_known, error_summary(visit.form)), page.body);
+             only_if(has_errors, "Error: "), page.title, name,
+             only_if(!style.empty(), html(R"(<link rel="stylesheet" href="/assets/{}">)", style)),
+             only_if(!script.empty(), html(R"(<script defer src="/assets/{}"></script>)", script)), name,
+             only_if(is_known, menu_of(menu, visit)), is_known ? width : "door",
+             only_if(page.is_live, " data-live"), only_if(!good_news.empty(), notice(Tone::good, good_news)),
+             heading, only_if(has_errors && is_known, error_summary(visit.form)), page.body);
     return {has_errors && page.status == 200 ? 422 : page.status, "text/html; charset=utf-8", whole.markup()};
 }
 

@@ -39,6 +39,8 @@ struct Page {
     /// For a form or a question, rather than a table.
     bool is_narrow = false;
     int status = 200;
+    /// The site's script keeps it up to date.
+    bool is_live = false;
 };
 
 struct Redirect {
@@ -72,6 +74,9 @@ struct Frame {
     std::string purpose;
     /// The first is the home page.
     std::vector<MenuItem> menu;
+    /// The site's own files in assets/, if it has any.
+    std::string style;
+    std::string script;
 
     net::HttpResponse around(const Page& page, const Visit& visit, std::string_view good_news = "") const;
 };

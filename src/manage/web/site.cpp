@@ -65,20 +65,22 @@ Reply asset(const Visit& visit) {
     if (file == nullptr) {
         throw NotFound("there is no such file");
     }
+    const std::string text_type = file->name.ends_with(".css") ? "text/css" : "text/javascript";
     return net::HttpResponse{200,
-                             file->name.ends_with(".css") ? "text/css; charset=utf-8" : "image/svg+xml",
+                             file->name.ends_with(".svg") ? "image/svg+xml" : text_type + "; charset=utf-8",
                              std::string(file->text),
                              {{"cache-control", "max-age=600"}}};
 }
 
-void add_security_headers(net::Headers& headers) {
+void add_security_headers(net::Headers& headers, bool has_script) {
     if (net::find_header(headers, "cache-control").empty()) {
         headers.emplace_back("cache-control", "no-store");
     }
     headers.insert(headers.end(),
                    {{"content-security-policy",
-                     "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "
-                     "frame-ancestors 'none'; base-uri 'none'"},
+                     std::string("default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; "
+                                 "frame-ancestors 'none'; base-uri 'none'") +
+                         (has_script ? "; script-src 'self'; connect-src 'self'" : "")},
                     {"x-content-type-options", "nosniff"},
                     {"x-frame-options", "DENY"},
                     {"referrer-policy", "same-origin"}});
@@ -147,6 +149,17 @@ std::optional<Reply> Site::refusal(const Visit& visit) const {
         return Redirect{url(log_in_path, {{"next", can_return ? request.target : ""},
                                           {"after", secret_of(visit).empty() ? "" : "timeout"}})};
     }
+    if (options_.is_for_administrators && !is_stranger && !visit.user.is_administrator &&
+        request.path() != "/logout" && !request.path().starts_with(assets)) {
+        return Page{
+            .title = "Not allowed",
+            .body = card(
+                "",
+                html("<p>The {} is for administrators, and {} is not one. Log out, and log in as one.</p>",
+                     options_.frame.name, visit.user.name)),
+            .is_narrow = true,
+            .status = 403};
+    }
     const std::int64_t size = parse_integer(request.header("content-length")).value_or(0);
     if (is_stranger && (size > longest_log_in || !request.header("transfer-encoding").empty())) {
         return problem(413, "Too large", "a log-in form is short, and comes with a Content-Length");
@@ -174,7 +187,7 @@ Reply Site::dispatch(Visit& visit) {
                 join({methods == Methods::post ? "" : "GET", methods == Methods::get ? "" : "POST"}, ", "));
         }
         visit.subject = std::move(*subject);
-        visit.form = Form::read(request);
+        visit.form = Form::read(request, options_.longest_value);
         if (visit.is_post() && path != log_in_path &&
             !equals_in_constant_time(visit.form.exact(token_field), visit.form_token)) {
             throw nead::Forbidden(
@@ -214,7 +227,7 @@ net::HttpResponse Site::finish(Reply reply, const Visit& visit) {
     } else {
         response = std::get<net::HttpResponse>(std::move(reply));
     }
-    add_security_headers(response.headers);
+    add_security_headers(response.headers, !options_.frame.script.empty());
     return response;
 }
 

@@ -21,6 +21,9 @@ public:
         /// Cookies do not tell ports apart, so each site needs a name of its own.
         std::string cookie;
         std::size_t longest_body = 1 << 20;
+        int longest_value = Form::usual_longest_value;
+        /// Others can log in, and are told so.
+        bool is_for_administrators = false;
     };
 
     enum class Methods { get, post, both };
