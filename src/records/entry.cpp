@@ -99,6 +99,21 @@ private:
     std::string_view rest_;
 };
 
+/// One call's, by key.
+using Texts = std::unordered_map<std::uint64_t, std::string>;
+
+/// Skips the text, and gives an empty one, if `texts` is null.
+std::string read_shared(Cursor& in, Texts* texts) {
+    const std::uint64_t key = in.number();
+    const std::string_view text = in.text();
+    if (texts == nullptr || key == no_key) {
+        return std::string(texts == nullptr ? "" : text);
+    }
+    // Where the first text has been purged, a later one may still come.
+    std::string& known = (*texts)[key];
+    return known.empty() ? known.assign(text) : known;
+}
+
 }  // namespace
 
 std::string_view name_of(Record::Kind kind) {
@@ -206,16 +221,7 @@ void EntryReader::read_section(std::string_view call_ids, std::string_view compr
     Cursor in(bytes);
     for (const auto& [call_id, is_wanted] : listed) {
         Entry entry{.call_id = std::string(call_id)};
-        const auto shared_text = [&](bool is_kept) {
-            const std::uint64_t key = in.number();
-            const std::string_view text = in.text();
-            if (!is_kept || key == no_key) {
-                return std::string(is_kept ? text : "");
-            }
-            // Where the first text has been purged, a later one may still come.
-            std::string& known = shared_[entry.call_id][key];
-            return known.empty() ? known.assign(text) : known;
-        };
+        Texts* texts = is_wanted ? &shared_[entry.call_id] : nullptr;
         // A kind that a later release adds reads as a note.
         entry.kind =
             static_cast<Record::Kind>(std::min(in.number(), static_cast<std::uint64_t>(Record::Kind::note)));
@@ -224,9 +230,9 @@ void EntryReader::read_section(std::string_view call_ids, std::string_view compr
         for (std::string* text : {&entry.party.face, &entry.party.id, &entry.party.address, &entry.outcome}) {
             *text = in.text();
         }
-        entry.received = shared_text(is_wanted && with_messages_);
-        entry.sent = shared_text(is_wanted && with_messages_);
-        if (const std::string fix = shared_text(is_wanted); !fix.empty()) {
+        entry.received = read_shared(in, with_messages_ ? texts : nullptr);
+        entry.sent = read_shared(in, with_messages_ ? texts : nullptr);
+        if (const std::string fix = read_shared(in, texts); !fix.empty()) {
             entry.fix = read_fix(json::parse(fix));
         }
         for (std::uint64_t count = in.number(); count > 0; --count) {
