@@ -11,6 +11,7 @@ function(haligate_module name)
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
   list(TRANSFORM ARG_USES PREPEND haligate_)
   target_link_libraries(haligate_${name} PUBLIC ${ARG_USES} PRIVATE fmt::fmt ${ARG_LIBRARIES})
+  haligate_precompile(haligate_${name})
 endfunction()
 
 # haligate_embed(MODULE FUNCTION patterns...)
@@ -36,6 +37,7 @@ function(haligate_tests name folder)
   # Optimising test bodies would double the build time and speed up nothing that matters.
   target_compile_options(${name}_tests PRIVATE -O0)
   target_link_libraries(${name}_tests PRIVATE haligate_kit ${ARGN} GTest::gmock_main)
+  haligate_precompile(${name}_tests)
   gtest_discover_tests(${name}_tests TEST_PREFIX ${name}. DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
                        PROPERTIES TIMEOUT 300)
 endfunction()

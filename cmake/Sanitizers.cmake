@@ -23,3 +23,18 @@ endif()
 if(HALIGATE_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
+
+# haligate_precompile(TARGET): an instrumented build seldom finds a warm cache, and this nearly halves its time.
+function(haligate_precompile target)
+  if(NOT HALIGATE_SANITIZE OR HALIGATE_FUZZ)
+    return()
+  endif()
+  if(TARGET haligate_base AND NOT target STREQUAL "haligate_base")
+    target_precompile_headers(${target} REUSE_FROM haligate_base)
+    return()
+  endif()
+  set(headers algorithm array atomic chrono cmath condition_variable deque filesystem functional map memory mutex
+      optional set span stdexcept string string_view thread unordered_map utility variant vector)
+  list(TRANSFORM headers REPLACE ".+" "<\\0>")
+  target_precompile_headers(${target} PRIVATE ${headers})
+endfunction()
