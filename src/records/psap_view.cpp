@@ -1,6 +1,7 @@
 #include "records/psap_view.hpp"
 
 #include <algorithm>
+#include <ranges>
 
 #include <fmt/core.h>
 
@@ -115,16 +116,16 @@ Showing would_show(const PsapKind& kind, const Identities& caller, const Locatio
 std::vector<const Entry*> last_sent(const History& history, std::string_view face) {
     using enum calls::Record::Kind;
     std::vector<const Entry*> found;
-    for (auto entry = history.entries.rbegin(); entry != history.entries.rend(); ++entry) {
-        if (entry->party.face != face || (entry->kind != query && entry->kind != push)) {
+    for (const Entry& entry : std::views::reverse(history.entries)) {
+        if (entry.party.face != face || (entry.kind != query && entry.kind != push)) {
             continue;
         }
         const auto known =
-            std::ranges::find_if(found, [&](const Entry* one) { return one->party.id == entry->party.id; });
+            std::ranges::find_if(found, [&](const Entry* one) { return one->party.id == entry.party.id; });
         if (known == found.end()) {
-            found.push_back(&*entry);
-        } else if (!is_delivery(**known) && is_delivery(*entry)) {
-            *known = &*entry;
+            found.push_back(&entry);
+        } else if (!is_delivery(**known) && is_delivery(entry)) {
+            *known = &entry;
         }
     }
     return found;
