@@ -32,7 +32,10 @@ std::vector<std::string> import_command(const std::string& kind, const Temporary
 
 void write_files(const TemporaryFolder& files, std::uint64_t first, std::uint64_t count) {
     constexpr std::uint64_t scattering_prime = 15'485'863;
-    const std::uint64_t buildings = std::max<std::uint64_t>(count / points_per_building, 1);
+    const std::uint64_t buildings = count / points_per_building;
+    if (buildings == 0) {
+        throw std::invalid_argument("too few points for one building");
+    }
     std::ofstream addresses(files.path() + "/addresses.csv");
     addresses << "HNO,RD,STS,A3,A2,A1,country,Latitude,Longitude\n";
     for (std::uint64_t i = 0; i < buildings; ++i) {
