@@ -18,7 +18,7 @@ Rank rank_of_report(const Call* call) {
 
 bool Admission::refuse(Rank rank) {
     ++refusals_.at(static_cast<std::size_t>(rank));
-    turns::note_shedding();
+    turns::note(turns::Lane::shed);
     return false;
 }
 
@@ -62,6 +62,9 @@ std::shared_ptr<Admission> Calls::new_admission() {
 void Calls::bid_for(std::string_view client, const CallPtr& call, Want want, Duration patience,
                     std::function<void(const Answer&)> done) {
     const Rank rank = admission_->rank_of_bid(client, *call, want);
+    if (rank == Rank::first_bid) {
+        turns::note(turns::Lane::urgent);
+    }
     if (!admission_->admits(rank)) {
         // A location that is held costs little more than a refusal, so first bids never go without it, and
         // rebids only once first bids suffer.

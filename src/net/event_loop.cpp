@@ -21,6 +21,7 @@ struct EventLoop::State {
 
 EventLoop::EventLoop() : state_(std::make_unique<State>()) {}
 
+// NOLINTNEXTLINE(bugprone-exception-escape): posting fails only without memory
 EventLoop::~EventLoop() {
     stop();
     // A connection's idle timer owns it, and its socket must go before the context does.
@@ -80,6 +81,7 @@ Loops::Loops(std::size_t count) : lobby_(std::make_unique<Lobby>()) {
     }
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): as above
 Loops::~Loops() {
     stop();
 }

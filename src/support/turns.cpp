@@ -1,17 +1,20 @@
 #include "support/turns.hpp"
 
 #include <algorithm>
+#include <array>
 #include <deque>
 #include <utility>
 
 namespace haligate::turns {
 namespace {
 
+constexpr std::array<std::size_t, 3> most_in_a_row{16, 16, 4};
+
 /// It lives while the task that runs it is posted.
 struct Queue {
     Scheduler* loop;
-    std::deque<Task> busy;
-    std::deque<Task> shed;
+    /// By lane.
+    std::array<std::deque<Task>, most_in_a_row.size()> lanes;
 };
 
 thread_local Lane next_lane = Lane::busy;
@@ -25,9 +28,10 @@ void run_some(std::deque<Task>& tasks, std::size_t most) {
 
 void run_soon(const std::shared_ptr<Queue>& queue) {
     queue->loop->post([queue] {
-        run_some(queue->busy, 16);
-        run_some(queue->shed, 4);
-        if (!queue->busy.empty() || !queue->shed.empty()) {
+        for (std::size_t lane = 0; lane < most_in_a_row.size(); ++lane) {
+            run_some(queue->lanes.at(lane), most_in_a_row.at(lane));
+        }
+        if (!std::ranges::all_of(queue->lanes, &std::deque<Task>::empty)) {
             run_soon(queue);
         }
     });
@@ -42,11 +46,11 @@ void take_later(Scheduler& loop, Lane lane, Task task) {
         current = queue = std::make_shared<Queue>(&loop);
         run_soon(queue);
     }
-    (lane == Lane::busy ? queue->busy : queue->shed).push_back(std::move(task));
+    queue->lanes.at(static_cast<std::size_t>(lane)).push_back(std::move(task));
 }
 
-void note_shedding() {
-    next_lane = Lane::shed;
+void note(Lane lane) {
+    next_lane = next_lane == Lane::urgent ? next_lane : lane;
 }
 
 Lane end_turn() {

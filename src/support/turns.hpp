@@ -8,6 +8,8 @@
 namespace haligate::turns {
 
 enum class Lane {
+    /// For a connection whose last turn held a first bid.
+    urgent,
     busy,
     /// For a connection whose work is being shed. A refusal costs nearly as much as an answer, so it is by
     /// reading less from these that shedding makes room.
@@ -16,8 +18,8 @@ enum class Lane {
 
 void take_later(Scheduler& loop, Lane lane, Task task);
 
-/// Work has been shed in the turn that is running.
-void note_shedding();
+/// The turn that is running has held work that belongs in this lane. Urgent work outweighs any other.
+void note(Lane lane);
 /// Ends a turn, and gives the lane for the same connection's next.
 Lane end_turn();
 

@@ -50,6 +50,7 @@ private:
         Duration wait{};
         std::optional<Rank> shed;
         /// In the thread's processor time, when each probe that waits in the lane was due.
+        std::deque<Duration> urgent_lane;
         std::deque<Duration> busy_lane;
         std::deque<Duration> shed_lane;
     };
@@ -68,7 +69,8 @@ private:
                 turns::take_later(probe.loop, lane, [&queued] { queued.pop_front(); });
                 return now - queued.front();
             };
-            const Duration wait = join(turns::Lane::busy, probe.busy_lane);
+            const Duration wait = std::max(join(turns::Lane::urgent, probe.urgent_lane),
+                                           join(turns::Lane::busy, probe.busy_lane));
             const Duration shed_wait = join(turns::Lane::shed, probe.shed_lane);
             note(probe, wait, probe.pressure.observe(wait, probe.loop.uptime() - began, shed_wait));
             measure(probe);
