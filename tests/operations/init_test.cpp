@@ -55,7 +55,7 @@ TEST(Init, TheCommandsThatItPrintsWork) {
     const std::string ca = folder + "/ca.pem";
     const std::string password(split(tried.out).back());
     const Outcome console = run({"curl", "-sSL", "--cacert", ca, "-b", "", "-d",
-                                 "username=admin&password=" + password, ready["portal"].text() + "/login"});
+                                 "username=admin&password=" + password, ready["admin"].text() + "/login"});
     EXPECT_TRUE(contains(console.out, "Log out")) << console.err;
 
     const std::string sip_uri = json::parse(split(tried.out, "\n").at(0))["sip_uri"].text();

@@ -67,7 +67,7 @@ struct OpenApi : testing::Test, TestCalls {
         const std::string second = open_call("?msisdn=12025550124", pidf);
         const std::string third = open_call(
             "",
-            R"({"imsi": "001010000000001", "imei": "490154203237518", "esrd": "2025110000", "cell": "1", "uri": "tel:+12025550125"})");
+            R"({"imsi": "001010000000001", "imei": "490154203237518", "esrd": "2025110000", "cell": "1", "morphology": "dense urban", "uri": "tel:+12025550125"})");
         send("POST", "/v1/calls", R"({"msisdn": "12025550126"})");  // one too many
         send("POST", "/v1/calls", "{}");
         for (const std::string& path : {std::string("/v1/calls"), call + "/locations"}) {
