@@ -24,12 +24,14 @@ for text in sys.stdin:
 
 void send_broken_messages(const RunningGateway& gateway) {
     const std::string number = "12025550123";
+    const std::vector<std::string> bodies{
+        number, "<a" + number + "></" + number,
+        R"({"msisdn": "x)" + number + R"(", "supi": "imsi-001010123456789"})",
+        "v=1&device_number=" + number + "&location_latitude=north",
+        "<svc_init ver='" + number + "'><hdr><client><id>" + number +
+            "</id></client></hdr><eme_lir/></svc_init>"};
     for (const char* face : {"intake", "mlp", "held", "nq", "namf", "aml", "np", "portal", "admin"}) {
-        for (const std::string& body : {number, "<a" + number + "></" + number,
-                                        R"({"msisdn": "x)" + number + R"(", "supi": "imsi-001010123456789"})",
-                                        "v=1&device_number=" + number + "&location_latitude=north",
-                                        "<svc_init ver='" + number + "'><hdr><client><id>" + number +
-                                            "</id></client></hdr><eme_lir/></svc_init>"}) {
+        for (const std::string& body : bodies) {
             net::fetch(
                 gateway.address(face) + (face == std::string("intake") ? "/v1/calls" : "/?msisdn=" + number),
                 net::post("text/xml", body));
