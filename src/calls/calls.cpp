@@ -1,6 +1,7 @@
 #include "calls/calls.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "calls/state.hpp"
 
@@ -14,6 +15,7 @@ Calls::Calls(Settings settings, Scheduler& scheduler, CallStore& store)
             state_->admit(call, std::max(now - call->renewed, Duration::zero()));
         } else {
             store.erase(call->id, {});
+            state_->lapsed.push_back(call);
         }
     }
     state_->expire_calls();
@@ -27,6 +29,9 @@ void Calls::use(AddressFinder& finder) {
 
 void Calls::use(Recorder& recorder) {
     state_->recorder = &recorder;
+    for (const CallPtr& call : std::exchange(state_->lapsed, {})) {
+        record({.kind = Record::Kind::released, .time = call->expires, .call = call, .outcome = "expired"});
+    }
 }
 
 void Calls::add_locator(Locator& locator) {

@@ -52,7 +52,12 @@ Record completed(Record entry, CallPtr call, Time now, bool is_latest) {
     entry.call = std::move(call);
     entry.took = now - entry.time;
     if (entry.fix) {
-        entry.details.emplace_back("latest", is_latest ? "true" : "false");
+        // A coarse fix that yields may still give the latest its pressure.
+        const Location& given = entry.fix->location;
+        const auto is_held = [&](const Location& held) {
+            return !given.has_place() || (held.geodetic == given.geodetic && held.civic == given.civic);
+        };
+        entry.details.emplace_back("latest", is_latest && is_held(entry.call->latest->location) ? "true" : "false");
         entry.details.emplace_back("stage", entry.fix->is_final ? "final" : "early");
     }
     return entry;

@@ -87,6 +87,8 @@ public:
     Forwarder* forwarder = nullptr;
     Cluster* cluster = nullptr;
     std::vector<Locator*> locators;
+    /// Calls that ran out while the gateway was down, until their end can be recorded.
+    std::vector<CallPtr> lapsed;
 
     mutable std::mutex mutex;
     Directory directory;

@@ -37,6 +37,25 @@ struct HistoryTest : testing::Test, kit::TestCalls {
     std::unique_ptr<Archive> archive = store::open_records(home);
 };
 
+TEST_F(HistoryTest, ACoarseFixThatGaveOnlyItsPressureIsNotTheLatest) {
+    calls::CallPtr call;
+    recording([&] {
+        call = open({.msisdn = "2025550101"}, R"({"geodetic": {"lat": 40, "lon": -75, "radius": 10}})");
+        clock.advance(1s);
+        call = add_location(call, R"({"geodetic": {"lat": 40, "lon": -75, "radius": 900}, "pressure": 98640})");
+    });
+    EXPECT_EQ(read_history(*archive, call->id).value().latest()->location.geodetic, call->latest->location.geodetic);
+}
+
+TEST_F(HistoryTest, ACallThatRanOutWhileTheGatewayWasDownHasAnEnd) {
+    calls::CallPtr call;
+    recording([&] { call = open({.msisdn = "2025550101"}); });
+    clock.start += 5h;
+    calls::Calls restarted({}, clock, store);
+    restarted.use(*start_journal(store::open_records(home), 2400h, journal_clock, alarms));
+    EXPECT_EQ(archive->call(call->id).value().ended, call->expires);
+}
+
 TEST_F(HistoryTest, CallsOfOneMillisecondArePagedWithoutLossOrRepetition) {
     recording([&] {
         for (int i = 0; i < 2500; ++i) {

@@ -197,9 +197,10 @@ CoreCalls::Answered CoreCalls::await(const CallPtr& call,
     };
     const auto attempt = std::make_shared<Attempt>();
     attempt->done = std::move(done);
-    attempt->limit = scheduler_.after(settings_.timeout, [weak = std::weak_ptr(attempt), id = call->id] {
+    attempt->limit = scheduler_.after(settings_.timeout, [this, weak = std::weak_ptr(attempt), call] {
         if (const auto waiting = weak.lock(); waiting && !waiting->is_over.exchange(true)) {
-            log::warning("the serving node did not answer in time", {{"call", id}});
+            log::warning("the serving node did not answer in time", {{"call", call->id}});
+            calls_.record({.call = call, .party = {call->serving_node.face, call->serving_node.name}, .outcome = "no answer in time"});
             waiting->done({.failure = calls::Failure::timeout});
         }
     });
