@@ -28,7 +28,8 @@ void fuzz_aml_form(std::string_view input) {
 
 void fuzz_intake(std::string_view input) {
     const net::HttpRequest request{.target = "/v1/calls?msisdn=2025550123", .body = std::string(input)};
-    for (const auto read : {network::read_new_call, network::read_new_location}) {
+    using Reader = std::function<void(const net::HttpRequest&, calls::Report&)>;
+    for (const Reader& read : {Reader(network::read_new_call), Reader(network::read_new_location)}) {
         const auto report = unless_refused<BadInput>([&] {
             calls::Report filled;
             read(request, filled);
