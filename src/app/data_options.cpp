@@ -6,6 +6,8 @@
 
 #include "base/files.hpp"
 #include "haligate/base/error.hpp"
+#include "haligate/base/text.hpp"
+#include "store/folder_files.hpp"
 
 namespace haligate::app {
 
@@ -46,6 +48,13 @@ store::Home home_option(const Arguments& arguments, const settings::Table& confi
     if (std::error_code error;
         std::filesystem::exists(folder, error) && !std::filesystem::is_directory(folder, error)) {
         throw BadInput(fmt::format("cannot use {} as the data folder: it is not a folder", folder));
+    }
+    const std::string memo = store::used_store_file(folder);
+    if (std::error_code error; !home.is_shared() && std::filesystem::exists(memo, error)) {
+        throw BadInput(
+            fmt::format("the gateway of {} keeps its data in {}; name that with --store or --config. To use "
+                        "the folder's own files instead, remove {}",
+                        folder, trim(read_file(memo)), memo));
     }
     home.check();
     return home;

@@ -2,9 +2,8 @@
 
 #include <filesystem>
 
-#include <fmt/core.h>
-
 #include "base/files.hpp"
+#include "store/folder_files.hpp"
 #include "store/postgres.hpp"
 #include "store/postgres_server.hpp"
 #include "store/sqlite.hpp"
@@ -20,7 +19,7 @@ std::string Home::name() const {
 }
 
 std::string Home::path_of(const Schema& schema) const {
-    return fmt::format("{}/{}.db", folder_, schema.name);
+    return store_file(folder_, schema);
 }
 
 bool Home::may_hold(const Schema& schema) const {
@@ -51,11 +50,12 @@ void Home::check() const {
 }
 
 void Home::prepare_to_serve() const {
+    const std::string memo = used_store_file(folder_);
     if (!server_) {
         check();
+        std::filesystem::remove(memo);
         return;
     }
-    const std::string memo = folder_ + "/store.used";
     const bool was_used = std::filesystem::exists(memo) && read_file(memo) == name() + '\n';
     try {
         check();
