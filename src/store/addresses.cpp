@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "store/civic_text.hpp"
+#include "store/reopening.hpp"
 
 namespace haligate::store {
 namespace {
@@ -20,7 +21,8 @@ AddressPoint point_in(const Rows& row) {
 
 class Reader : public address::PointReader {
 public:
-    explicit Reader(const Home& home) : database_(home.open(schemas::addresses, {.cache_kib = cache_kib})) {}
+    explicit Reader(const Home& home)
+        : database_(open_when_possible(home, schemas::addresses, {.cache_kib = cache_kib})) {}
 
     void with_snapshot(const std::function<void(bool)>& read) override {
         const Snapshot snapshot(database_);

@@ -9,6 +9,7 @@
 
 #include "store/call_document.hpp"
 #include "store/home.hpp"
+#include "store/reopening.hpp"
 #include "support/scheduler.hpp"
 
 namespace haligate::store {
@@ -20,9 +21,11 @@ constexpr auto retry_interval = std::chrono::seconds(1);
 
 class LocalCalls final : public calls::CallStore {
 public:
-    LocalCalls(Database database, std::string alarm_id, Alarms& alarms)
-        : database_(std::move(database)),
-          alarm_id_(std::move(alarm_id)),
+    LocalCalls(const Home& home, const Schema& schema, Alarms& alarms)
+        : is_aml_(&schema == &schemas::aml),
+          database_(is_aml_ ? open_when_possible(home, schema) : home.open(schema)),
+          // Each has its own, or a write to one store would clear the alarm about the other.
+          alarm_id_(is_aml_ ? "store.aml" : "store.calls"),
           alarms_(alarms),
           writer_([this] { write_until_stopped(); }) {}
 
@@ -38,10 +41,20 @@ public:
     std::vector<calls::CallPtr> load() override {
         const std::scoped_lock lock(database_mutex_);
         std::vector<calls::CallPtr> loaded;
-        for (Rows rows = database_.query("SELECT id, document FROM calls"); rows.next();) {
-            if (calls::CallPtr call = read_stored_call(rows.text(0), rows.text(1))) {
-                loaded.push_back(std::move(call));
+        try {
+            for (Rows rows = database_.query("SELECT id, document FROM calls"); rows.next();) {
+                if (calls::CallPtr call = read_stored_call(rows.text(0), rows.text(1))) {
+                    loaded.push_back(std::move(call));
+                }
             }
+        } catch (const StoreError& error) {
+            if (!is_aml_) {
+                throw;
+            }
+            alarms_.raise({.id = alarm_id_,
+                           .cause = error.what(),
+                           .effect = "AML messages that were waiting for their call are lost.",
+                           .action = "Repair the disk, or move aml.db aside."});
         }
         return loaded;
     }
@@ -134,6 +147,8 @@ private:
     }
 
     std::mutex database_mutex_;
+    /// A gateway can start without those messages, but not without its live calls.
+    bool is_aml_;
     Database database_;
     std::string alarm_id_;
     Alarms& alarms_;
@@ -153,9 +168,7 @@ private:
 
 std::unique_ptr<calls::CallStore> open_local_calls(const std::string& folder, const Schema& schema,
                                                    Alarms& alarms) {
-    // Each has its own, or a write to one store would clear the alarm about the other.
-    const char* const alarm_id = &schema == &schemas::aml ? "store.aml" : "store.calls";
-    return std::make_unique<LocalCalls>(Home(folder).open(schema), alarm_id, alarms);
+    return std::make_unique<LocalCalls>(Home(folder), schema, alarms);
 }
 
 }  // namespace haligate::store

@@ -1,5 +1,7 @@
 #include "store/pool.hpp"
 
+#include "store/reopening.hpp"
+
 namespace haligate::store {
 
 Pool::Pool(Home home, const Schema& schema, const Access& access)
@@ -11,7 +13,7 @@ Pool::Lease Pool::lease() {
     std::unique_lock lock(mutex_);
     if (idle_.empty()) {
         lock.unlock();
-        return {new Database(home_.open(schema_, access_)), {this}};
+        return {new Database(open_when_possible(home_, schema_, access_)), {this}};
     }
     Lease leased(idle_.back().release(), {this});
     idle_.pop_back();

@@ -17,7 +17,7 @@ public:
     };
     using Lease = std::unique_ptr<Database, GiveBack>;
 
-    /// Opens the first connection, so that a bad file is found out now.
+    /// Opens the first connection, so that a newer format is found out now.
     Pool(Home home, const Schema& schema, const Access& access);
 
     Lease lease();

@@ -14,7 +14,12 @@ namespace {
 constexpr int patience_ms = 10'000;
 
 [[noreturn]] void fail(sqlite3* handle) {
-    throw StoreError(fmt::format("{}: {}", sqlite3_db_filename(handle, "main"), sqlite3_errmsg(handle)));
+    const int code = sqlite3_errcode(handle);
+    const bool is_damaged = code == SQLITE_NOTADB || code == SQLITE_CORRUPT;
+    throw StoreError(fmt::format(
+        "{}: {}{}", sqlite3_db_filename(handle, "main"), sqlite3_errmsg(handle),
+        is_damaged ? ". Move the damaged file aside, with its -wal and -shm files, and then restore a backup"
+                   : ""));
 }
 
 /// Callers' locations are for the owner and its group alone. SQLite gives its side files the same mode.
