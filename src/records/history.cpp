@@ -7,6 +7,7 @@
 
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
+#include "records/long_blocks.hpp"
 
 namespace haligate::records {
 namespace {
@@ -48,15 +49,22 @@ Entry entry_of(View view) {
 /// Gathers the entries of the calls of a period, and hands each call over once no more of it can come.
 class Gatherer {
 public:
-    Gatherer(Archive& archive, CallFilter period, std::function<void(const History&)> visit)
-        : archive_(archive), period_(std::move(period)), visit_(std::move(visit)) {}
+    Gatherer(Archive& archive, CallFilter period, Time end, std::function<void(const History&)> visit)
+        : archive_(archive), period_(std::move(period)), visit_(std::move(visit)) {
+        if (auto* blocks = dynamic_cast<LongBlocks*>(&archive)) {
+            Time latest = Time::min();
+            for (const auto& [first, last] : blocks->long_blocks(period_.from, end)) {
+                waits_[first] = latest = std::max(latest, last);
+            }
+        }
+    }
 
     void take(std::string_view block) {
         // By each block's own time, so that one wrong clock does not end every call after it.
         now_ = Time::min();
         for (Entry& entry : reader_.read(block)) {
             now_ = std::max(now_, entry.time);
-            open_.at(entry.call_id)->entries.push_back(std::move(entry));
+            open_.at(entry.call_id)->history.entries.push_back(std::move(entry));
         }
         finish_before(now_);
     }
@@ -64,16 +72,33 @@ public:
     void finish_before(Time time) {
         for (; !due_.empty() && due_.begin()->first < time; due_.erase(due_.begin())) {
             reader_.forget(due_.begin()->second);
-            std::optional<History> history = std::move(open_.extract(due_.begin()->second).mapped());
-            // What lacks its beginning is a straggler of a call that has been handed over.
-            if (history && (std::ranges::any_of(history->entries, is_opening) || history->is_forwarded())) {
-                std::ranges::stable_sort(history->entries, {}, &Entry::time);
-                visit_(*history);
+            std::optional<Gathered> call = std::move(open_.extract(due_.begin()->second).mapped());
+            if (call && !call->is_straggler()) {
+                handed_until_ = std::max(handed_until_, due_.begin()->first);
+                std::ranges::stable_sort(call->history.entries, {}, &Entry::time);
+                visit_(call->history);
             }
         }
     }
 
 private:
+    struct Gathered {
+        History history;
+        bool may_have_been_handed = false;
+
+        /// The lack of a beginning is not enough, for a gateway that is killed loses its last records.
+        bool is_straggler() const {
+            return may_have_been_handed && std::ranges::none_of(history.entries, is_opening) &&
+                   !history.is_forwarded();
+        }
+    };
+
+    Time due_of(const CallSummary& call) const {
+        const Time end = end_of(call) + stragglers;
+        const auto later = waits_.upper_bound(end);
+        return later == waits_.begin() ? end : std::max(end, std::prev(later)->second);
+    }
+
     bool wants(std::string_view id) {
         if (id.empty()) {
             return false;
@@ -82,9 +107,10 @@ private:
         if (is_new) {
             std::optional<CallSummary> call = archive_.call(found->first);
             now_ = std::max(now_, call ? call->started : now_);
-            due_.emplace(call ? end_of(*call) + stragglers : now_, found->first);
+            const Time due = call ? due_of(*call) : now_;
+            due_.emplace(due, found->first);
             if (call && period_.matches(*call)) {
-                found->second = History{std::move(*call)};
+                found->second = Gathered{{std::move(*call)}, due <= handed_until_};
             }
         }
         return found->second.has_value();
@@ -95,8 +121,11 @@ private:
     std::function<void(const History&)> visit_;
     EntryReader reader_{[this](std::string_view id) { return wants(id); }, false};
     /// Nothing for a call that is not wanted.
-    std::unordered_map<std::string, std::optional<History>> open_;
+    std::unordered_map<std::string, std::optional<Gathered>> open_;
     std::multimap<Time, std::string> due_;
+    /// From each time at which a long block begins, when the last of those begun so far ends.
+    std::map<Time, Time> waits_;
+    Time handed_until_ = Time::min();
     Time now_;
 };
 
@@ -203,7 +232,7 @@ void read_histories(Archive& archive, Time from, Time to, const std::function<vo
     if (last_end == Time::min()) {
         return;
     }
-    Gatherer gatherer(archive, period, visit);
+    Gatherer gatherer(archive, period, last_end + stragglers, visit);
     archive.read_blocks(from, last_end + stragglers, "",
                         [&](std::string_view block) { gatherer.take(block); });
     gatherer.finish_before(Time::max());

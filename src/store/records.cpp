@@ -6,6 +6,9 @@
 
 #include <fmt/core.h>
 
+#include "records/long_blocks.hpp"
+#include "store/reopening.hpp"
+
 namespace haligate::store {
 namespace {
 
@@ -48,9 +51,9 @@ std::string query_for(const records::CallFilter& filter) {
     return fmt::format("{} {}", query, newest);
 }
 
-class Records final : public records::Archive {
+class Records final : public records::Archive, public records::LongBlocks {
 public:
-    explicit Records(const Home& home) : database_(home.open(schemas::records)) {}
+    explicit Records(const Home& home) : database_(open_when_possible(home, schemas::records)) {}
 
     void append(const records::Block& block, const std::vector<CallSummary>& calls) override {
         // Blocks are read in order of `latest`, and a writer's own must stay in order if its clock steps
@@ -128,6 +131,19 @@ public:
         }
     }
 
+    std::multimap<Time, Time> long_blocks(Time from, Time to) override {
+        // The first condition is that of the index record_blocks_long.
+        Rows rows = database_.query(
+            "SELECT min(earliest), latest FROM record_blocks "
+            "WHERE latest - earliest > 60000 AND latest >= ? AND earliest <= ? GROUP BY latest",
+            stored(from), stored(to));
+        std::multimap<Time, Time> spans;
+        while (rows.next()) {
+            spans.emplace(Duration(rows.integer(0)), Duration(rows.integer(1)));
+        }
+        return spans;
+    }
+
     void add_views(const std::vector<records::View>& views) override {
         Transaction transaction(database_);
         for (const auto& [call_id, time, by] : views) {
@@ -173,15 +189,14 @@ private:
                         method, psap);
     }
 
-    /// The first blocks beyond a period count too: after an outage of the store, each node's may be long.
+    /// A block that begins by `to` ends within a minute of it, or else is a long one.
     std::int64_t end_of_search(Time to) {
-        constexpr Duration disorder = std::chrono::minutes(1);
-        const auto later = [&](Time time) {
-            return stored(std::min(time, Time::max() - disorder) + disorder);
-        };
-        Rows rows = database_.query("SELECT min(latest) FROM record_blocks WHERE latest > ?", later(to));
-        rows.next();
-        return later(rows.is_null(0) ? to : Time(Duration(rows.integer(0))));
+        constexpr Duration longest_usual = std::chrono::minutes(1);
+        Time end = std::min(to, Time::max() - longest_usual) + longest_usual;
+        for (const auto& [first, last] : long_blocks(to, to)) {
+            end = std::max(end, last);
+        }
+        return stored(end);
     }
 
     Database database_;

@@ -60,6 +60,7 @@ ALTER TABLE record_blocks ALTER entries SET STORAGE EXTERNAL;  -- they come comp
 CREATE INDEX record_blocks_by_time ON record_blocks (latest, id);
 )",
                                                   R"(
+CREATE INDEX record_blocks_long ON record_blocks (latest, earliest) WHERE latest - earliest > 60000;
 CREATE INDEX recorded_calls_by_start ON recorded_calls (started, id);
 CREATE INDEX recorded_calls_open ON recorded_calls (started, id) WHERE ended IS NULL;
 CREATE INDEX recorded_calls_by_msisdn ON recorded_calls (substr(msisdn, length(msisdn) - 3), started) WHERE msisdn <> '';

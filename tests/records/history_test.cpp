@@ -42,9 +42,11 @@ TEST_F(HistoryTest, ACoarseFixThatGaveOnlyItsPressureIsNotTheLatest) {
     recording([&] {
         call = open({.msisdn = "2025550101"}, R"({"geodetic": {"lat": 40, "lon": -75, "radius": 10}})");
         clock.advance(1s);
-        call = add_location(call, R"({"geodetic": {"lat": 40, "lon": -75, "radius": 900}, "pressure": 98640})");
+        call =
+            add_location(call, R"({"geodetic": {"lat": 40, "lon": -75, "radius": 900}, "pressure": 98640})");
     });
-    EXPECT_EQ(read_history(*archive, call->id).value().latest()->location.geodetic, call->latest->location.geodetic);
+    EXPECT_EQ(read_history(*archive, call->id).value().latest()->location.geodetic,
+              call->latest->location.geodetic);
 }
 
 TEST_F(HistoryTest, ACallThatRanOutWhileTheGatewayWasDownHasAnEnd) {
@@ -134,6 +136,40 @@ TEST(SearchKey, FindsANumberKeptWithOrWithoutItsPrefix) {
     EXPECT_TRUE(finds("+33 7 00 90 01 23", "0700900123"));
     EXPECT_FALSE(finds("302-555-0123", "+12025550123"));
     EXPECT_EQ(search_key(" 0A1B2C3D4E5F60 "), "0a1b2c3d4e5f60");
+}
+
+struct ReportedCalls : HistoryTest {
+    /// What a gateway records just before it is killed.
+    struct Lost : calls::Recorder {
+        void record(calls::Record /*record*/) override {}
+    } lost;
+};
+
+TEST_F(ReportedCalls, IncludeOneWhoseOpeningWasLost) {
+    calls.use(lost);
+    const calls::CallPtr call = open({.msisdn = "2025550101"});
+    recording([&] { calls.release(call->id, {}); });
+    EXPECT_EQ(reported_ids().count(call->id), 1U);
+}
+
+TEST_F(ReportedCalls, HaveTheEntriesOfANodeThatWasCutOff) {
+    calls::CallPtr call;
+    recording([&] {
+        call = open({.msisdn = "2025550101"});
+        calls.release(call->id, {});
+    });
+    for (const char* number : {"2025550102", "2025550103"}) {
+        clock.advance(15min);
+        recording([&] { open({.msisdn = number}); });
+    }
+    journal_clock.advance(31min);
+    recording([&] { calls.record({.kind = Kind::query, .time = call->started, .call = call}); });
+
+    EXPECT_EQ(read_history(*archive, call->id).value().entries.size(), 3U);
+    std::vector<std::size_t> sizes;
+    read_histories(*archive, call->started, call->started + 1s,
+                   [&](const History& history) { sizes.push_back(history.entries.size()); });
+    EXPECT_EQ(sizes, std::vector<std::size_t>{3});
 }
 
 }  // namespace

@@ -386,6 +386,7 @@ CREATE INDEX streets_by_town ON haligate_addresses.streets USING btree (town, st
 CREATE INDEX calls_by_serial ON haligate_calls.calls USING btree (serial);
 CREATE INDEX points_by_owner ON haligate_nead.points USING btree (owner, version) WHERE (owner IS NOT NULL);
 CREATE INDEX record_blocks_by_time ON haligate_records.record_blocks USING btree (latest, id);
+CREATE INDEX record_blocks_long ON haligate_records.record_blocks USING btree (latest, earliest) WHERE ((latest - earliest) > 60000);
 CREATE INDEX recorded_calls_by_esrk ON haligate_records.recorded_calls USING btree (substr(esrk, (length(esrk) - 3)), started) WHERE (esrk <> ''::text);
 CREATE INDEX recorded_calls_by_imei ON haligate_records.recorded_calls USING btree (substr(imei, (length(imei) - 3)), started) WHERE (imei <> ''::text);
 CREATE INDEX recorded_calls_by_imsi ON haligate_records.recorded_calls USING btree (substr(imsi, (length(imsi) - 3)), started) WHERE (imsi <> ''::text);
