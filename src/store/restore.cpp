@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <map>
 #include <ranges>
 #include <set>
+#include <tuple>
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -82,6 +84,22 @@ std::size_t add_by_key(const Table& table, Database& from, Database& to) {
     return copy_rows(from, table.select(), to, table.insert() + " ON CONFLICT DO NOTHING");
 }
 
+/// Of two summaries of a call, one that has its end is the later. Each supplies what the other lacks.
+std::size_t add_summaries(const Table& table, Database& from, Database& to) {
+    std::string upsert =
+        table.insert() +
+        " ON CONFLICT (id) DO UPDATE SET ended = coalesce(recorded_calls.ended, excluded.ended)";
+    for (const std::string& column : table.columns) {
+        if (column != "id" && column != "started" && column != "ended") {
+            upsert += fmt::format(
+                ", {0} = CASE WHEN {1}.{0} = '' OR ({1}.ended IS NULL AND excluded.ended IS NOT NULL AND "
+                "excluded.{0} <> '') THEN excluded.{0} ELSE {1}.{0} END",
+                column, table.name);
+        }
+    }
+    return copy_rows(from, table.select(), to, upsert);
+}
+
 /// For a table whose `id` only orders its rows. One that is there already, under any id, is left out.
 std::size_t add_by_content(Table table, Database& from, Database& to) {
     std::erase(table.columns, "id");
@@ -113,16 +131,30 @@ private:
     bool is_served_;
 };
 
-/// What a PSAP may ask for the call by. A damaged document has nothing.
-std::vector<std::string> keys_of(std::string_view document) {
+struct StoredCall {
+    /// What a PSAP may ask for it by.
+    std::vector<std::string> keys;
+    /// Greater in a later state of the same call.
+    std::tuple<std::uint64_t, Time> version;
+};
+
+/// A damaged document has no keys.
+StoredCall stored_call(std::string_view document) {
     try {
         const calls::Call call = read_call(document);
         const Identities& names = call.identities;
-        std::vector<std::string> keys{call.id, names.esrk, names.msisdn, names.imsi, names.imei, names.uri};
+        std::vector<std::string> keys{names.esrk, names.msisdn, names.imsi, names.imei, names.uri};
         std::erase(keys, "");
-        return keys;
+        return {std::move(keys), {call.revision, call.renewed}};
     } catch (const BadInput&) {
         return {};
+    }
+}
+
+/// This is the nodes' lock too, and the new serial makes them read what is changed.
+void take_turn(Database& calls) {
+    if (calls.is_postgresql()) {
+        calls.run("UPDATE call_log SET serial = serial + 1");
     }
 }
 
@@ -147,6 +179,7 @@ public:
         add(schemas::records, &Restoration::add_records);
         add(schemas::esrks, &Restoration::add_missing_rows);
         add(schemas::aml, &Restoration::add_missing_rows);
+        end_calls();
         add(schemas::calls, &Restoration::add_calls);
         stores_.commit();
         if (changes_routing) {
@@ -159,6 +192,8 @@ private:
     bool is_in_use(const Replaced& store) {
         return home_.may_hold(*store.schema) && holds_data(stores_.turn_to(*store.schema), store);
     }
+
+    bool is_served(const Schema& schema) const { return !home_.shares(schema) && hold_.is_served(); }
 
     void refuse_to_destroy() {
         std::vector<std::string> contents;
@@ -180,7 +215,7 @@ private:
                                  [&](const Table& table) { return from.query(table.select()).next(); })) {
             return;
         }
-        if (&schema != &schemas::records && !home_.shares(schema) && hold_.is_served()) {
+        if (&schema != &schemas::records && is_served(schema)) {
             copies_.push_back({schema.name, 0, "the gateway that is running keeps its own"});
         } else {
             copies_.push_back((this->*add_rows)(schema, from));
@@ -191,7 +226,7 @@ private:
         Database& to = stores_.turn_to(schema);
         Copied copy{schema.name};
         for (const Table& table : tables_of(from)) {
-            copy.rows += table.name == "recorded_calls" ? add_by_key(table, from, to)
+            copy.rows += table.name == "recorded_calls" ? add_summaries(table, from, to)
                                                         : add_by_content(table, from, to);
         }
         return copy;
@@ -201,45 +236,80 @@ private:
         return {schema.name, add_by_key(tables_of(from).front(), from, stores_.turn_to(schema))};
     }
 
-    std::set<std::string> ended_calls(Database& saved) {
-        std::set<std::string> ended;
+    /// Those of the calls that the records show to have ended.
+    std::set<std::string> ended_among(Database& calls) {
+        std::set<std::string> ids;
         if (home_.may_hold(schemas::records)) {
-            Database& records = stores_.turn_to(schemas::records);
-            for (Rows rows = saved.query("SELECT id FROM calls"); rows.next();) {
-                if (records
-                        .query("SELECT 1 FROM recorded_calls WHERE id = ? AND ended IS NOT NULL",
-                               rows.text(0))
-                        .next()) {
-                    ended.emplace(rows.text(0));
-                }
+            for (Rows rows = calls.query("SELECT id FROM calls WHERE document IS NOT NULL"); rows.next();) {
+                ids.emplace(rows.text(0));
             }
         }
-        return ended;
+        if (!ids.empty()) {
+            Database& records = stores_.turn_to(schemas::records);
+            std::erase_if(ids, [&](const std::string& id) {
+                return !records.query("SELECT 1 FROM recorded_calls WHERE id = ? AND ended IS NOT NULL", id)
+                            .next();
+            });
+        }
+        return ids;
+    }
+
+    /// An earlier backup may have brought calls whose ends this one records.
+    void end_calls() {
+        if (!home_.may_hold(schemas::calls) || is_served(schemas::calls)) {
+            return;
+        }
+        const std::set<std::string> ended = ended_among(stores_.turn_to(schemas::calls));
+        if (ended.empty()) {
+            return;
+        }
+        Database& to = stores_.turn_to(schemas::calls);
+        take_turn(to);
+        for (const std::string& id : ended) {
+            to.defer(to.pick("DELETE FROM calls WHERE id = ?",
+                             "UPDATE calls SET document = NULL, stamp = NULL, written = now(), "
+                             "serial = (SELECT serial FROM call_log) WHERE id = ?"),
+                     id);
+        }
     }
 
     /// An ESRK or a number must never show an earlier caller in place of a live one.
     Copied add_calls(const Schema& schema, Database& from) {
-        std::set<std::string> taken = ended_calls(from);
+        const std::set<std::string> ended = ended_among(from);
         Database& to = stores_.turn_to(schema);
-        if (to.is_postgresql()) {
-            // This is the nodes' lock too, and the new serial makes them read what is added.
-            to.run("UPDATE call_log SET serial = serial + 1");
+        take_turn(to);
+        std::map<std::string, StoredCall> live;
+        std::multimap<std::string, std::string> holders;
+        for (Rows rows = to.stream("SELECT id, document FROM calls WHERE document IS NOT NULL");
+             rows.next();) {
+            const StoredCall& call = live[std::string(rows.text(0))] = stored_call(rows.text(1));
+            for (const std::string& key : call.keys) {
+                holders.emplace(key, rows.text(0));
+            }
         }
-        for (Rows rows = to.stream("SELECT document FROM calls WHERE document IS NOT NULL"); rows.next();) {
-            std::ranges::move(keys_of(rows.text(0)), std::inserter(taken, taken.end()));
-        }
-        const std::string_view insert = to.pick("INSERT INTO calls VALUES (?, ?) ON CONFLICT DO NOTHING",
-                                                "INSERT INTO calls (id, document, serial) SELECT ?, ?, "
-                                                "serial FROM call_log ON CONFLICT DO NOTHING");
+        const auto is_wanted = [&](const std::string& id, const StoredCall& call) {
+            const auto is_anothers = [&](const std::string& key) {
+                const auto [first, last] = holders.equal_range(key);
+                return std::any_of(first, last, [&](const auto& holder) { return holder.second != id; });
+            };
+            const auto same = live.find(id);
+            return !ended.contains(id) && (same == live.end() || same->second.version < call.version) &&
+                   std::ranges::none_of(call.keys, is_anothers);
+        };
+        const std::string_view insert = to.pick(
+            "INSERT OR REPLACE INTO calls VALUES (?, ?)",
+            "INSERT INTO calls (id, document, serial) SELECT ?, ?, serial FROM call_log ON CONFLICT (id) "
+            "DO UPDATE SET document = excluded.document, stamp = NULL, serial = excluded.serial, written = "
+            "now() "
+            "WHERE calls.document IS NOT NULL");
         Copied copy{schema.name};
         std::size_t left_out = 0;
         for (Rows rows = from.query("SELECT id, document FROM calls"); rows.next();) {
-            if (std::ranges::any_of(keys_of(rows.text(1)),
-                                    [&](const std::string& key) { return taken.contains(key); })) {
-                ++left_out;
-            } else {
+            if (is_wanted(std::string(rows.text(0)), stored_call(rows.text(1)))) {
                 to.defer(insert, rows.text(0), rows.text(1));
                 ++copy.rows;
+            } else {
+                ++left_out;
             }
         }
         if (left_out > 0) {

@@ -9,6 +9,7 @@
 #include "haligate/base/text.hpp"
 #include "kit/checks.hpp"
 #include "kit/paths.hpp"
+#include "kit/watching.hpp"
 #include "records/history.hpp"
 #include "store/call_document.hpp"
 #include "store/records.hpp"
@@ -228,6 +229,99 @@ TEST_P(BackupTest, AnyStoreFromANewerReleaseStopsEveryCommandBeforeItWrites) {
         EXPECT_EQ(state(), before) << schema->name;
         set_version(schema->migrations.size());
     }
+}
+
+TEST_P(BackupTest, ANewerBackupEndsAndUpdatesTheCallsOfAnOlderOne) {
+    const EmptyStores source(Engine::sqlite);
+    const RunningGateway gateway = serve(source);
+    const auto call_at = [&](const std::string& msisdn, const std::string& number) {
+        return gateway.open_call(R"({"esrk": "2025110100", "msisdn": ")" + msisdn +
+                                 R"(", "location": {"civic": {"HNO": ")" + number + R"("}}})");
+    };
+    const auto carry_over = [&](const json::Value& call, bool has_ended) {
+        ASSERT_TRUE(kit::eventually([&] {
+            const auto summary = open_records(source.home)->call(call["id"].text());
+            return summary && summary->ended.has_value() == has_ended;
+        }));
+        ASSERT_EQ(source.command({"backup", file}).status, 0);
+        ASSERT_EQ(command({"restore", file, "--replace"}).err, "");
+    };
+    const auto live_numbers = [&] {
+        std::string numbers;
+        Database calls = home.open(schemas::calls);
+        for (Rows rows = calls.query("SELECT document FROM calls WHERE document IS NOT NULL"); rows.next();) {
+            numbers += read_call(rows.text(0)).latest->location.civic.get(CivicField::HNO);
+        }
+        return numbers;
+    };
+    const json::Value first = call_at("12025550101", "1");
+    carry_over(first, false);
+    const std::string oldest = read_file(file);
+    gateway.release(first);
+    const json::Value second = call_at("12025550102", "2");
+    carry_over(second, false);
+    EXPECT_EQ(live_numbers(), "2");
+
+    gateway.add_location(second, R"({"civic": {"HNO": "3"}})");
+    carry_over(second, false);
+    EXPECT_EQ(command({"restore", "-", "--replace"}, oldest).err, "");
+    EXPECT_EQ(live_numbers(), "3");
+    EXPECT_TRUE(open_records(home)->call(first["id"].text()).value().ended);
+
+    gateway.release(second);
+    carry_over(second, true);
+    EXPECT_EQ(live_numbers(), "");
+}
+
+TEST(DamagedStores, StopNoGatewayAndRecordsResumeOnceTheFileIsMovedAside) {
+    const EmptyStores stores(Engine::sqlite);
+    const auto path_of = [&](std::string_view name) {
+        return fmt::format("{}/{}.db", stores.folder.path(), name);
+    };
+    for (const Schema* schema : schemas::all()) {
+        if (schema != &schemas::calls) {
+            stores.home.open(*schema).connect();
+            write_file(path_of(schema->name), read_file(path_of(schema->name)).replace(0, 100, 100, 'x'));
+        }
+    }
+    EXPECT_TRUE(
+        contains(stores.command({"restore", formats + "backup.txt"}).err, "Move the damaged file aside"));
+
+    const RunningGateway gateway({.data_folder = stores.folder.path()});
+    const json::Value call =
+        gateway.open_call(R"({"msisdn": "12025550123", "location": {"civic": {"HNO": "77"}}})");
+    EXPECT_EQ(kit::text_of(kit::held_answer(gateway, call), "HNO"), "77");
+    EXPECT_TRUE(kit::eventually([&] { return kit::has_alarm(gateway, "store.records"); }));
+    fs::rename(path_of("records"), path_of("aside"));
+    EXPECT_TRUE(
+        kit::eventually([&] { return open_records(stores.home)->call(call["id"].text()).has_value(); }));
+}
+
+TEST(MovedStores, CommandsRefuseTheFilesLeftBehindUntilTheyAreServedAgain) {
+    const EmptyStores files(Engine::sqlite);
+    ASSERT_EQ(files.command({"owners", "add", "OLD"}).status, 0);
+    const Home moved(files.folder.path(), Postgres::fresh_url());
+    moved.prepare_to_serve();
+    for (const Outcome& outcome : {files.command({"backup", "-"}), files.command({"owners", "list"}),
+                                   files.command({"restore", formats + "backup.txt", "--replace"})}) {
+        EXPECT_EQ(outcome.status, 1);
+        EXPECT_TRUE(contains(outcome.err, "keeps its data in " + moved.name() + "; name that with --store"));
+    }
+    files.home.prepare_to_serve();
+    EXPECT_EQ(files.command({"owners", "list"}).out, "OLD\t0\n");
+}
+
+TEST_P(BackupTest, ABlockStoredLongAfterItsFirstEntryIsFound) {
+    using namespace std::chrono_literals;
+    constexpr Time start{20'000 * 24h};
+    const auto connected = open_records(home);
+    for (const Duration later : {5min, 10min, 20min}) {
+        connected->append({start + later, start + later, "usual"}, {});
+    }
+    open_records(home)->append({start, start + 30min, "late"}, {});
+    std::string found;
+    connected->read_blocks(start, start + 1min, "", [&](std::string_view bytes) { found += bytes; });
+    EXPECT_EQ(found, "late");
 }
 
 }  // namespace
