@@ -194,5 +194,26 @@ TEST(Workbench, ReadsDiameterThatWeDidNotWrite) {
     EXPECT_TRUE(shows(convert("slg-plr"), 200, "Provide-Location-Request"));
 }
 
+TEST(Console, OnlyALiveCallIsShownWhenTheViewingCannotBeRecorded) {
+    RecordingGateway gateway;
+    const json::Value call = gateway.open_call(RecordingGateway::indoor_call);
+    gateway.await_records();
+    ASSERT_EQ(kit::run({"sqlite3", gateway.data_folder() + "/records.db", ".timeout 10000",
+                        "CREATE TRIGGER refuse BEFORE INSERT ON recorded_views "
+                        "BEGIN SELECT raise(ABORT, 'no room'); END"})
+                  .status,
+              0);
+    WebUser user = gateway.administrator();
+    EXPECT_TRUE(shows(user.get(page_of(call)), 200, "College"));
+
+    gateway.release(call);
+    const auto past = user.get(page_of(call));
+    EXPECT_TRUE(shows(past, 503, "the viewing cannot be recorded"));
+    EXPECT_FALSE(contains(past.body, "College"));
+    const std::string unmatched = user.get("/unmatched").body;
+    EXPECT_TRUE(contains(unmatched, "the viewing cannot be recorded"));
+    EXPECT_FALSE(contains(unmatched, "marker"));
+}
+
 }  // namespace
 }  // namespace haligate

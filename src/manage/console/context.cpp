@@ -4,6 +4,13 @@
 #include "support/log.hpp"
 
 namespace haligate::manage::console {
+namespace {
+
+struct UnrecordedViewing : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+}  // namespace
 
 Html Context::with_archive(const std::function<void(records::Archive&)>& read) const {
     if (!open_archive) {
@@ -14,6 +21,11 @@ Html Context::with_archive(const std::function<void(records::Archive&)>& read) c
     try {
         read(*open_archive());
         return {};
+    } catch (const UnrecordedViewing& error) {
+        return notice(Tone::danger,
+                      html("<strong>No location is shown</strong>, because the viewing cannot be recorded. "
+                           "<small>{}</small>",
+                           error.what()));
     } catch (const std::runtime_error& error) {
         return notice(Tone::danger,
                       html("<strong>The records cannot be read</strong>, so only live calls can be shown, "
@@ -35,15 +47,25 @@ void Context::note_view(const Visit& visit, const std::string& call_id) {
             return;
         }
     }
-    log::info("a location was viewed", {{"call", call_id}, {"user", view.by.id}, {"peer", view.by.address}});
-    const Html fault = with_archive([&](records::Archive& archive) { archive.add_views({view}); });
-    if (fault.empty() || !open_archive) {
-        const std::scoped_lock lock(mutex_);
-        if (views_.size() >= most_remembered) {
-            views_.clear();  // what is forgotten is merely recorded again
+    try {
+        if (open_archive) {
+            open_archive()->add_views({view});
         }
-        views_[key] = view.time;
+    } catch (const std::runtime_error& error) {
+        if (!calls.find_by_id(call_id)) {
+            throw UnrecordedViewing(error.what());
+        }
+        log::warning(
+            "a live call was viewed, but the viewing cannot be recorded",
+            {{"call", call_id}, {"user", view.by.id}, {"peer", view.by.address}, {"cause", error.what()}});
+        return;
     }
+    log::info("a location was viewed", {{"call", call_id}, {"user", view.by.id}, {"peer", view.by.address}});
+    const std::scoped_lock lock(mutex_);
+    if (views_.size() >= most_remembered) {
+        views_.clear();  // what is forgotten is merely recorded again
+    }
+    views_[key] = view.time;
 }
 
 }  // namespace haligate::manage::console

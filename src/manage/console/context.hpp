@@ -38,8 +38,8 @@ public:
     /// Runs `read` on the records. If there are none or they fail, it gives a notice that says so.
     Html with_archive(const std::function<void(records::Archive&)>& read) const;
 
-    /// Records that the user is being shown a call, once in a while however often the page refreshes. It is
-    /// logged too, so a failed store hides neither the call nor the viewing.
+    /// Records that the user is being shown a call, once in a while however often the page refreshes. If that
+    /// fails, only a live call may be shown: for anything else it throws, and with_archive() says why.
     void note_view(const Visit& visit, const std::string& call_id);
 
 private:
