@@ -1,4 +1,5 @@
 #include <atomic>
+#include <future>
 #include <thread>
 
 #include "kit/checks.hpp"
@@ -127,7 +128,7 @@ TEST_F(SipBacklog, APeerThatFillsItsShareLeavesRoomForAnother) {
     EXPECT_EQ(refused, (std::map<std::string, int>{{"1 INVITE", 61}}));
 }
 
-/// An agent that answers each MESSAGE at once, accepts each SUBSCRIBE, and keeps each INVITE waiting.
+/// An agent that answers each MESSAGE at once, accepts each SUBSCRIBE, and keeps most INVITEs waiting.
 class SipUdp : public testing::Test {
 protected:
     SipUdp() {
@@ -135,18 +136,33 @@ protected:
             ++handled;
             transaction->respond({.status = 300});
         });
-        agent.handle("SUBSCRIBE", [](const TransactionPtr& transaction) {
-            transaction->accept({}, {})->send({.method = "NOTIFY"}, [](const Response&) {});
+        agent.handle("SUBSCRIBE", [this](const TransactionPtr& transaction) {
+            const auto dialog =
+                transaction->accept({}, [](const TransactionPtr& later) { later->respond({}); });
+            dialog->send({.method = "NOTIFY"}, [](const Response&) {});
+            first_dialog = first_dialog ? first_dialog : dialog;
         });
         agent.handle("INVITE", [this](const TransactionPtr& transaction) {
             ++handled;
+            if (transaction->request().uri == "sip:at-once@b") {
+                transaction->respond({.status = 300});
+                return;
+            }
             transaction->on_cancel([this] { is_cancelled = true; });
             invite = transaction;
         });
         agent.start();
     }
 
-    void TearDown() override { agent.stop(); }
+    void TearDown() override {
+        std::promise<void> dropped;
+        agent.post([&] {
+            first_dialog.reset();
+            dropped.set_value();
+        });
+        dropped.get_future().wait();
+        agent.stop();
+    }
 
     /// Passes over any other.
     static std::string await(const kit::UdpPeer& by, std::string_view start) {
@@ -167,6 +183,7 @@ protected:
     std::atomic<bool> is_cancelled = false;
     Agent agent;
     TransactionPtr invite;
+    std::shared_ptr<Dialog> first_dialog;
     std::string address = agent.listen({}, "127.0.0.1").text();
     kit::UdpPeer peer{address};
 };
@@ -228,8 +245,30 @@ TEST_F(SipUdp, ACancelIsHeardBeforeAndAfterTrying) {
     }
 }
 
-TEST_F(SipUdp, APeerThatAnswersNoNotifyIsRefusedAndAnotherIsNot) {
-    for (int number = 0; number < 2000; ++number) {
+TEST_F(SipUdp, ACancelThatCrossesTheAnswerGets200) {
+    for (const std::string id : {"at-once", "after-trying"}) {
+        const std::string uri = "sip:" + id + "@b";
+        peer.send(peer.sip_request("INVITE", uri, id));
+        if (id == "after-trying") {
+            ASSERT_NE(await(peer, "SIP/2.0 100"), "");
+            agent.post([this] { std::exchange(invite, {})->respond({.status = 300}); });
+        }
+        const std::string answer = await(peer, "SIP/2.0 300");
+        peer.send(peer.sip_request("CANCEL", uri, id));
+        const std::string taken = await(peer, "SIP/2.0 200");
+        EXPECT_EQ(sip_header(taken, "CSeq"), "1 CANCEL") << id;
+        EXPECT_EQ(sip_header(taken, "To"), sip_header(answer, "To")) << id;
+        peer.send(peer.sip_request("ACK", uri, id));
+    }
+    peer.send(peer.sip_request("CANCEL", "sip:a@b", "unknown"));
+    EXPECT_NE(await(peer, "SIP/2.0 481"), "");
+    EXPECT_FALSE(is_cancelled);
+}
+
+TEST_F(SipUdp, APeerThatAnswersNoNotifyMayOnlyUnsubscribeAndAnotherIsNotRefused) {
+    peer.send(peer.sip_request("SUBSCRIBE", "sip:a@b", "first"));
+    const std::string to = sip_header(await(peer, "SIP/2.0 200"), "To");
+    for (int number = 1; number < 2000; ++number) {
         peer.send(peer.sip_request("SUBSCRIBE", "sip:a@b", std::to_string(number)));
         ASSERT_TRUE(contains(await(peer, "SIP/2.0"), "SIP/2.0 200")) << number;
     }
@@ -238,6 +277,13 @@ TEST_F(SipUdp, APeerThatAnswersNoNotifyIsRefusedAndAnotherIsNot) {
     const kit::UdpPeer other(address);
     other.send(other.sip_request("SUBSCRIBE", "sip:a@b", "other"));
     EXPECT_TRUE(contains(other.receive(), "SIP/2.0 200"));
+
+    std::string last = peer.sip_request("SUBSCRIBE", "sip:a@b", "first");
+    last.insert(last.find("\r\nCall-ID"), to.substr(to.find(";tag=")) + "\r\nExpires: 0");
+    last.replace(last.find("CSeq: 1"), 7, "CSeq: 2");
+    last.insert(last.find("z9hG4bK") + 7, "last");
+    peer.send(last);
+    EXPECT_TRUE(contains(await(peer, "SIP/2.0"), "SIP/2.0 200"));
     EXPECT_EQ(agent.counts().refused, 1U);
 }
 

@@ -15,6 +15,13 @@ constexpr std::size_t most_owed = 40'000;
 /// sofia-sip keeps the times at which to repeat requests in a list, which it walks for each new one.
 constexpr std::size_t most_awaited_of_one_peer = 2000;
 
+/// Such a request is answered at once, and to refuse it would only keep the load up.
+bool ends_work(const sip_t& sip) {
+    const sip_method_t method = sip.sip_request->rq_method;
+    return method == sip_method_cancel || (method == sip_method_subscribe && sip.sip_to->a_tag != nullptr &&
+                                           sip.sip_expires != nullptr && sip.sip_expires->ex_delta == 0);
+}
+
 }  // namespace
 
 std::shared_ptr<Incoming> Incoming::make(const std::shared_ptr<Stack>& stack, msg_t* message,
@@ -78,6 +85,8 @@ Duration Incoming::reassure_callers(Stack& stack, Duration now) {
 bool Incoming::admit() {
     if (msg_size(message_.get()) > longest_message) {
         respond(refusal(413, "A message may have at most 65,535 bytes."));
+    } else if (ends_work(sip())) {
+        return true;
     } else if (stack_->owed > most_owed || account_->owed > share_of(most_owed)) {
         ++stack_->refused;
         respond(too_busy("Too many requests are waiting for their answers."));
@@ -103,7 +112,17 @@ void Incoming::cancel_invite() {
             return;
         }
     }
-    respond(refusal(481, "There is no such transaction."));
+    // One that comes too late changes nothing, but is still answered with 200 (RFC 3261 clause 9.2).
+    const UdpPort::Memory* answered =
+        arrival_.datagram ? stack_->udp->memory_of_invite(*arrival_.datagram) : nullptr;
+    if (answered == nullptr) {
+        respond(refusal(481, "There is no such transaction."));
+        return;
+    }
+    if (!answered->tag.empty()) {
+        tag_ = su_strdup(msg_home(message_.get()), answered->tag.c_str());
+    }
+    respond({});
 }
 
 void Incoming::respond(Response response) {

@@ -29,7 +29,7 @@ constexpr std::string_view refusal_tag = "haligate-busy";
 
 /// With what it takes to keep and find one.
 std::size_t size_of(const UdpPort::Memory& memory) {
-    return memory.transaction.capacity() + memory.answer.capacity() + 192;
+    return memory.transaction.capacity() + memory.answer.capacity() + memory.tag.capacity() + 224;
 }
 
 su_sockaddr_t to_address(const Endpoint& endpoint) {
@@ -170,10 +170,18 @@ const std::string& UdpPort::answer(const Arrival& arrival, const Response& respo
     Memory& memory = *arrival.memory;
     const std::size_t before = size_of(memory);
     memory.answer = arrival.datagram->answer(response, tag);
+    memory.tag = tag;
     const bool is_forgotten = memory.until == Duration();
     remembered_bytes_ += is_forgotten ? 0 : size_of(memory) - before;
     send(memory.answer, arrival.datagram->return_address());
     return memory.answer;
+}
+
+const UdpPort::Memory* UdpPort::memory_of_invite(const Datagram& cancel) const {
+    std::string transaction = cancel.transaction();
+    transaction.replace(transaction.rfind(cancel.method()), cancel.method().size(), "INVITE");
+    const auto known = by_transaction_.find(transaction);
+    return known == by_transaction_.end() ? nullptr : known->second;
 }
 
 void UdpPort::refuse(const Datagram& datagram) {

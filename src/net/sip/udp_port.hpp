@@ -25,6 +25,8 @@ public:
         /// It goes to sofia-sip. Otherwise it gets `answer`, or nothing while that is empty.
         bool is_passed_on = true;
         std::string answer;
+        /// The To tag that `answer` was given.
+        std::string tag;
     };
 
     /// A request as it came, and its place in the port's memory.
@@ -45,6 +47,8 @@ public:
     Arrival take_arrival();
     /// Returns what was sent.
     const std::string& answer(const Arrival& arrival, const Response& response, std::string_view tag);
+    /// Of the INVITE that a CANCEL names. Null if there is none.
+    const Memory* memory_of_invite(const Datagram& cancel) const;
 
 private:
     void read();
