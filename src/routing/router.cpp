@@ -83,6 +83,18 @@ public:
         watch_.reset();
     }
 
+    /// Once there is a decision, the timer is the one that guards against a disk that hangs.
+    void abandon() {
+        if (!is_over_) {
+            cancel();
+        }
+    }
+
+    void hurry() {
+        request_.wait = Duration::zero();
+        decide();
+    }
+
 private:
     Duration elapsed() const { return head_start_ + router_.scheduler_.uptime() - began_; }
 
@@ -373,16 +385,19 @@ Router::Router(const Decider& decider, calls::Calls& calls, Scheduler& scheduler
       scheduler_(scheduler),
       lender_(decider.settings().esrk_guard, calls, scheduler, alarms) {}
 
-Task Router::route(Request request, Done done) {
+Router::Controls Router::route(Request request, Done done) {
     const auto session = std::make_shared<Session>(*this, std::move(request), std::move(done));
     scheduler_.dispatch([session] { session->start(); });
-    return [weak = std::weak_ptr(session), &scheduler = scheduler_] {
-        scheduler.dispatch([weak] {
-            if (const auto live = weak.lock()) {
-                live->cancel();
-            }
-        });
+    const auto control = [&](void (Session::*step)()) -> Task {
+        return [weak = std::weak_ptr(session), &scheduler = scheduler_, step] {
+            scheduler.dispatch([weak, step] {
+                if (const auto live = weak.lock()) {
+                    (*live.*step)();
+                }
+            });
+        };
     };
+    return {control(&Session::abandon), control(&Session::hurry)};
 }
 
 }  // namespace haligate::routing

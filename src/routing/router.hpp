@@ -42,11 +42,18 @@ public:
     /// `receipt.call` is null if the call has ended or was never opened.
     using Done = std::function<void(const calls::Route&, const calls::Receipt& receipt)>;
 
+    /// Neither does anything once there is a decision.
+    struct Controls {
+        Task cancel;
+        /// Decides on what is known now.
+        Task hurry;
+    };
+
     /// It must be made before the first report. All its work is done on `scheduler`, the decider's own.
     Router(const Decider& decider, calls::Calls& calls, Scheduler& scheduler, Alarms& alarms);
 
-    /// Calls `done` once, from any thread, unless the task that it returns is run before there is a decision.
-    Task route(Request request, Done done);
+    /// Calls `done` once, from any thread, unless it is cancelled.
+    Controls route(Request request, Done done);
 
     const Decider& decider() const { return decider_; }
     Lender& lender() { return lender_; }

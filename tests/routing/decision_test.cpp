@@ -145,13 +145,14 @@ protected:
                            lon, radius, confidence);
     }
 
-    Task route(const calls::CallPtr& call, const std::string& session = "", bool is_reported = true) {
+    routing::Router::Controls route(const calls::CallPtr& call, const std::string& session = "",
+                                    bool is_reported = true) {
         answer.reset();
-        Task cancel =
+        routing::Router::Controls controls =
             router.route({.call_id = call->id, .wait = 1h, .is_reported = is_reported, .session = session},
                          [this](const calls::Route& chosen, const calls::Receipt&) { answer = chosen; });
         clock.advance();
-        return cancel;
+        return controls;
     }
 
     /// Returns what the PSAP would then be told.
@@ -270,9 +271,32 @@ TEST_F(Routing, TheRequestsLocationDisplacesNothingBetter) {
     }
 }
 
+TEST_F(Routing, AHurriedRequestIsDecidedAtOnceAndOnlyOnce) {
+    const calls::CallPtr call = caller("BORDER");
+    const Task hurry = route(call).hurry;
+    ASSERT_FALSE(answer);
+    hurry();
+    clock.advance();
+    EXPECT_EQ(answer.value().uri, "west");
+
+    // This one needs no fix, and is hurried both before and after it is stored.
+    const calls::CallPtr decided = caller("AWAY");
+    std::vector<std::string> answers;
+    const auto controls = router.route(
+        {.call_id = decided->id, .wait = 1h},
+        [&](const calls::Route& chosen, const calls::Receipt&) { answers.push_back(chosen.uri); });
+    controls.hurry();
+    clock.advance();
+    const auto stored = calls.find_by_id(decided->id)->route;
+    controls.hurry();
+    clock.advance(2s);
+    EXPECT_EQ(answers, std::vector{stored->uri});
+    EXPECT_EQ(calls.find_by_id(decided->id)->route, stored);
+}
+
 TEST_F(Routing, ACancelledRequestLendsNothing) {
     const calls::CallPtr call = caller("BORDER");
-    route(call)();
+    route(call).cancel();
     add_location(call, at(-74.99));
     clock.advance(6s);
     EXPECT_FALSE(answer);

@@ -97,9 +97,7 @@ std::string read_domain(const settings::Table& table, std::string_view key) {
 
 LrfSettings LrfSettings::read(const settings::Table& table) {
     LrfSettings s;
-    // A reload may take the last client away, and must then shut it out.
-    for (const settings::Table& client :
-         table.has("client") ? net::client_tables(table) : std::vector<settings::Table>()) {
+    for (const settings::Table& client : net::client_tables(table)) {
         s.clients.push_back({net::Client::read(client, false), client.flag("dialog_events", true),
                              client.text("subscribe_to", ""), client.flag("trust_from", false)});
         try {
@@ -135,7 +133,8 @@ struct LrfFace::Exchange {
     /// For the record of the answer.
     Losses losses;
     bool opened_call = false;
-    Task stop_routing;
+    /// Empty while a location reference is being fetched.
+    std::optional<routing::Router::Controls> routing;
 };
 
 LrfFace::LrfFace(LrfSettings settings, calls::Calls& calls, routing::Router& router,
@@ -168,11 +167,11 @@ void LrfFace::reconfigure(LrfSettings settings) {
 
 void LrfFace::stop_waiting() {
     for (const auto& [address, exchange] : exchanges_) {
-        if (exchange->stop_routing) {
-            exchange->stop_routing();
+        if (!exchange->routing) {
+            exchange->losses.dropped("location reference", "the gateway was stopping");
+            route(exchange);
         }
-        exchange->request.wait = Duration::zero();
-        route(exchange);
+        exchange->routing->hurry();
     }
 }
 
@@ -285,7 +284,7 @@ void LrfFace::fetch_reference(const ExchangePtr& exchange, const net::Url& url) 
         net::post(held::media_type, held::write_request({.purpose = held::Purpose::routing}));
     post.headers.emplace_back("Accept", held::media_type);
     const auto take = [this, weak = std::weak_ptr(exchange)](const net::HttpResult& result) {
-        if (const ExchangePtr live = weak.lock()) {
+        if (const ExchangePtr live = weak.lock(); live && !live->routing) {
             try {
                 live->request.offered.push_back(read_dereferenced(result, live->losses));
                 live->request.is_offered_for_routing = true;
@@ -301,7 +300,7 @@ void LrfFace::fetch_reference(const ExchangePtr& exchange, const net::Url& url) 
 }
 
 void LrfFace::route(const ExchangePtr& exchange) {
-    exchange->stop_routing = router_.route(
+    exchange->routing = router_.route(
         exchange->request,
         [this, weak = std::weak_ptr(exchange)](const calls::Route& route, const calls::Receipt& receipt) {
             const bool is_the_calls = receipt.call && receipt.call->route.get() == &route;
@@ -341,8 +340,8 @@ void LrfFace::answer(Exchange& exchange, const calls::Route& route, const calls:
 
 /// A call that someone else has reported, or that another request has routed, is not this one's to end.
 void LrfFace::cancel(Exchange& exchange) {
-    if (exchange.stop_routing) {
-        exchange.stop_routing();
+    if (exchange.routing) {
+        exchange.routing->cancel();
     }
     const calls::CallPtr call = calls_.find_by_id(exchange.request.call_id);
     calls_.record({.call = call, .party = exchange.request.from, .outcome = "cancelled"});
