@@ -83,7 +83,14 @@ void Calls::bid_for(std::string_view client, const CallPtr& call, Want want, Dur
                 done(answer);
             });
     } else {
-        done(held_answer(call, want, Failure::congestion));
+        // It may not wait, but the network is still asked, so that the client's next bid finds a fix.
+        bid(call, want, Duration::zero(),
+            [would_wait = patience > Duration::zero(), done = std::move(done)](Answer answer) {
+                if (would_wait && answer.failure == Failure::timeout) {
+                    answer.failure = Failure::congestion;
+                }
+                done(answer);
+            });
     }
 }
 

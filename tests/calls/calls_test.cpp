@@ -271,6 +271,28 @@ TEST_F(CallsTest, ReleaseEndsWaitsAndWatches) {
     EXPECT_EQ(calls.watch(call->id, {}), nullptr);
 }
 
+TEST(CallsLimits, ABidBeyondItsClientsShareStillAsksTheNetwork) {
+    kit::ScriptedLocator locator;
+    kit::TestCalls test({.most_waiting_bids = 4});
+    test.calls.add_locator(locator);
+    std::vector<Failure> failures;
+    const auto bid = [&](const CallPtr& call, Duration patience) {
+        test.calls.bid_for("psap", call, Want::fresh, patience,
+                           [&](const Answer& answer) { failures.push_back(answer.failure); });
+        test.clock.advance();
+    };
+    const CallPtr awaited = test.open({.msisdn = "2025550101"});
+    const CallPtr other = test.open({.msisdn = "2025550102"}, fix(1));
+    for (int i = 0; i < 3; ++i) {
+        bid(awaited, 8s);
+    }
+    const std::size_t asked = locator.attempts.size();
+    bid(other, 8s);
+    EXPECT_EQ(locator.attempts.size(), asked + 1);
+    bid(other, 0s);
+    EXPECT_EQ(failures, (std::vector{Failure::congestion, Failure::timeout}));
+}
+
 TEST(CallsLimits, BeyondThemTheAnswerIsCongestion) {
     kit::TestCalls test({.most_calls = 1, .most_waiting_bids = 0});
     const CallPtr call = test.open({.msisdn = "2025550101"});
