@@ -195,6 +195,25 @@ TEST_F(Presence, ANewConfigurationEndsOnlyTheSubscriptionsThatItForbids) {
     EXPECT_EQ(removed->notifies[1].body, "");
 }
 
+TEST_F(Presence, WhatWasFoundByIdentityLastsOnlyAsLongAsThatRight) {
+    add_location(call, north(0));
+    const Subscriber by_number = another();
+    const net::Peer plain = psap->from;
+    by_number->from = psap->from = {{"192.0.2.2", 5060}};
+    EXPECT_EQ(subscribe(psap), 200);
+    EXPECT_EQ(subscribe(by_number, {}, "", "tel:+12025550123"), 200);
+    by_number->from = plain;
+    EXPECT_EQ(subscribe(by_number), 403);
+
+    PresenceSettings revoked = read_settings();
+    revoked.clients.back().by_identity = false;
+    face.reconfigure(revoked, methods);
+    EXPECT_TRUE(notifies(north(500)));
+    ASSERT_EQ(by_number->notifies.size(), 2U);
+    EXPECT_EQ(by_number->notifies[1].state(), "terminated;reason=rejected");
+    EXPECT_EQ(by_number->notifies[1].body, "");
+}
+
 TEST_F(Presence, ADrainWaitsOnlyBrieflyForASilentSubscriber) {
     EXPECT_EQ(subscribe(psap), 200);
     psap->answers = false;

@@ -107,7 +107,8 @@ void PresenceFace::reconfigure(PresenceSettings settings, const mapping::Methods
     // subscriptions.
     std::vector<std::shared_ptr<presence::Subscription>> unwelcome;
     for (const auto& [number, entry] : entries_) {
-        if (client_for(entry.peer) == nullptr) {
+        const PresenceSettings::Client* client = client_for(entry.peer);
+        if (client == nullptr || (entry.is_by_identity && !client->by_identity)) {
             unwelcome.push_back(entry.subscription);
         }
     }
@@ -174,7 +175,9 @@ void PresenceFace::begin(Transaction& transaction) {
                                       event_id_of(request),
                                       [this, number] { forget(number); }},
         call);
-    entries_.emplace_hint(entries_.end(), number, Entry{subscription, peer, is_fetch ? "" : call->id});
+    const bool is_by_identity = client.by_identity && !calls_.find_by_token(net::sip::user_of(request.uri));
+    entries_.emplace_hint(entries_.end(), number,
+                          Entry{subscription, peer, is_fetch ? "" : call->id, is_by_identity});
     count_ = entries_.size();
     ++by_address_[peer.endpoint.host];
     if (!is_fetch) {
@@ -186,7 +189,9 @@ void PresenceFace::begin(Transaction& transaction) {
 
 void PresenceFace::renew(std::uint64_t number, Transaction& transaction) {
     const Request& request = transaction.request();
-    admit(transaction.peer());
+    if (!admit(transaction.peer()).by_identity && entries_.at(number).is_by_identity) {
+        throw refusal(403, "This client may not name a caller by number or ESRK.");
+    }
     if (request.method != "SUBSCRIBE") {
         transaction.respond({{{{"Allow", "OPTIONS, SUBSCRIBE"}}}, request.method == "OPTIONS" ? 200 : 405});
         return;
@@ -200,6 +205,11 @@ void PresenceFace::renew(std::uint64_t number, Transaction& transaction) {
     if (terms.duration > seconds(0)) {
         check_load(calls::Rank::rebid);
     }
+    // NOTIFYs follow the refresh, so its sender is the one whom a reload must judge.
+    net::Peer& subscriber = entries_.at(number).peer;
+    count_down(by_address_, subscriber.endpoint.host);
+    subscriber = transaction.peer();
+    ++by_address_[subscriber.endpoint.host];
     transaction.respond(granted(terms));
     subscription->renew(std::move(terms));
 }

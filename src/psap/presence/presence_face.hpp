@@ -43,7 +43,7 @@ public:
 
     /// Answers a SUBSCRIBE that belongs to no dialog.
     void subscribe(net::sip::Transaction& transaction);
-    /// Puts a new configuration in force. Only the subscriptions of peers that it does not admit are ended.
+    /// Puts a new configuration in force. Only the subscriptions that it would not allow are ended.
     void reconfigure(PresenceSettings settings, const mapping::Methods& methods);
     /// Subscriptions do not outlast the process, so each subscriber is told to subscribe again: at once if
     /// another node can serve it, or else shortly. `done` runs when they have answered, or have had time to.
@@ -58,6 +58,8 @@ private:
         net::Peer peer;
         /// Empty for a fetch.
         std::string call_id;
+        /// It named the caller, and showed no location URI.
+        bool is_by_identity = false;
     };
 
     using Counts = std::unordered_map<std::string, std::size_t>;
