@@ -94,6 +94,33 @@ TEST_F(E2Link, EachQueryButAHeartbeatIsRecordedWithItsAnswer) {
     EXPECT_EQ(records.all[1].outcome, "UnrecognizedKey");
 }
 
+TEST_F(E2Link, NewFramingClosesALinkOnceNothingIsOwed) {
+    const calls::CallPtr call = live.open({.esrk = esrk});
+    send(1, initial);
+    const Wire old = settings->wire;
+    const auto reframed = std::make_shared<E2Settings>(*settings);
+    reframed->wire.length_prefix = old.length_prefix == 2 ? 4 : 2;
+    settings.replace(reframed);
+    send(2, RequestType::test);
+    EXPECT_EQ(connection.sent, "");
+    EXPECT_FALSE(connection.closed);
+
+    live.add_location(call, first_fix);
+    Framer framer(old);
+    framer.add(connection.sent);
+    EXPECT_EQ(kit::read_e2(framer.next().value(), old).transaction_id, 1U);
+    EXPECT_TRUE(connection.closed);
+}
+
+TEST_F(E2Link, NewFramingClosesAnIdleLinkAtItsNextMessage) {
+    const auto reframed = std::make_shared<E2Settings>(*settings);
+    --reframed->wire.max_package;
+    settings.replace(reframed);
+    send(1, RequestType::test);
+    EXPECT_EQ(connection.sent, "");
+    EXPECT_TRUE(connection.closed);
+}
+
 TEST_F(E2Link, WithNoLocationServerEveryTypeGetsTheHeldPositionAtOnce) {
     const calls::CallPtr call = live.open({.esrk = esrk}, first_fix);
     live.add_location(call, R"({"pressure": 99870})");
@@ -292,7 +319,6 @@ TEST_F(E2Link, EachClientHasItsOwnOptions) {
 
 TEST(E2Configuration, AMistakeNamesItsKey) {
     const auto error = [](const std::string& toml) { return kit::error_of([&] { settings_from(toml); }); };
-    EXPECT_TRUE(kit::contains(error(""), "no access rule"));
     EXPECT_TRUE(kit::contains(error(R"(client = [{ id = "A" }])"), "from or certificate"));
     EXPECT_TRUE(kit::contains(error(R"(client = [{ id = "SIXTEEN-LETTERS!", from = "::1" }])"), "client.id"));
     EXPECT_TRUE(

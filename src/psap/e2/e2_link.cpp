@@ -20,9 +20,11 @@ constexpr int most_complaints = 20;
 class Link final : public net::StreamHandler, public std::enable_shared_from_this<Link> {
 public:
     Link(net::Connection& connection, const Live<E2Settings>& settings, calls::Calls& calls)
-        : connection_(connection), live_(settings), calls_(calls), framer_(settings->wire) {
-        take_up_settings();
-    }
+        : connection_(connection),
+          live_(settings),
+          calls_(calls),
+          framing_(settings->wire),
+          framer_(framing_) {}
 
     void on_data(std::string_view bytes) override {
         if (ending_) {
@@ -63,9 +65,19 @@ private:
         calls::FixPtr held;
     };
 
-    /// After a reload, the peer is judged afresh.
+    bool is_framed_as(const e2::Wire& wire) const {
+        return wire.length_prefix == framing_.length_prefix &&
+               wire.prefix_counts_itself == framing_.prefix_counts_itself &&
+               wire.max_package == framing_.max_package;
+    }
+
+    /// After a reload, the peer is judged afresh. A stream cannot change its framing midway, so it ends.
     void take_up_settings() {
-        if (const E2Settings* in_force = &*live_; std::exchange(settings_, in_force) != in_force) {
+        const E2Settings* in_force = &*live_;
+        if (!is_framed_as(in_force->wire)) {
+            complain("an E2 link is closing", "a reload has changed the framing");
+            ending_ = true;
+        } else if (std::exchange(settings_, in_force) != in_force) {
             admitted_.clear();
             for (const Client& client : settings_->clients) {
                 if (client.rule.admits(connection_.peer())) {
@@ -250,7 +262,7 @@ private:
     }
 
     void close_if_done() {
-        if (ending_ && open_.empty()) {
+        if (open_.empty() && (ending_ || !is_framed_as(live_->wire))) {
             connection_.close();
         }
     }
@@ -269,6 +281,7 @@ private:
     std::vector<const Client*> admitted_;
     /// Those of the clients that have spoken here.
     std::vector<Contact*> contacts_;
+    const e2::Wire& framing_;
     e2::Framer framer_;
 
     std::map<Ticket, Transaction> open_;
