@@ -1,6 +1,7 @@
 #include "app/gateway.hpp"
 
 #include <algorithm>
+#include <array>
 #include <filesystem>
 
 #include <fmt/core.h>
@@ -84,6 +85,15 @@ std::size_t loop_count(const Table& config) {
 
 bool is_wildcard(const std::string& host) {
     return host == "0.0.0.0" || host == "::";
+}
+
+/// Asked only of a face that is about to listen: one that a reload takes away is left to admit nobody.
+void require_access_rule(std::string_view face, const Table& section) {
+    constexpr std::array<std::string_view, 9> with_clients{"aml",  "e2", "held", "intake", "mlp",
+                                                           "namf", "nq", "sip",  "slg"};
+    if (std::ranges::count(with_clients, face) > 0 && section.tables("client").empty()) {
+        section.fail("client", "this face has no access rule; add a client, or remove the face");
+    }
 }
 
 /// Each waiting request may hold a connection, and the usual soft limit is 1,024.
@@ -213,6 +223,7 @@ Task Gateway::prepare_certificates(const Table& config) const {
 
 net::ListenSettings Gateway::listen_settings(std::string_view name, net::ListenSettings defaults) {
     const Table section = config_.table(name);
+    require_access_rule(name, section);
     net::ListenSettings settings = net::ListenSettings::read(section, std::move(defaults));
     claim_port(name, section, "listen", settings);
     if (settings.tls) {

@@ -92,9 +92,6 @@ bool Client::admits(const HttpRequest& request) const {
 
 std::vector<settings::Table> client_tables(const settings::Table& face) {
     std::vector<settings::Table> tables = face.tables("client");
-    if (tables.empty()) {
-        face.fail("client", "this face has no access rule; add a client, or remove the face");
-    }
     for (auto table = tables.begin(); table != tables.end(); ++table) {
         const std::string id = table->text("id");
         if (std::any_of(tables.begin(), table, [&](const auto& other) { return other.text("id") == id; })) {

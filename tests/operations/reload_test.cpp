@@ -169,8 +169,47 @@ TEST(Reload, AddingOrRemovingAWholeFaceNeedsARestart) {
     const std::string face = ".listen = '127.0.0.1:0'\n{0}.client = [{{ id = 'a', from = '127.0.0.1' }}]";
     RunningGateway gateway({fmt::format(fmt::runtime("held" + face), "held"), false});
     ASSERT_TRUE(reload(gateway, fmt::format(fmt::runtime("e2" + face), "e2")));
-    EXPECT_TRUE(contains(gateway.process().err(), "keys=e2.client,e2.listen,held.client,held.listen\n"));
-    EXPECT_EQ(net::fetch(gateway.address("held")).status, 404);
+    EXPECT_TRUE(contains(gateway.process().err(), "keys=e2.client,e2.listen,held.listen\n"));
+    EXPECT_EQ(net::fetch(gateway.address("held")).status, 401);
+}
+
+TEST(Reload, ARemovedFaceAdmitsNobodyUntilItIsPutBack) {
+    const std::string kept =
+        "admin = { listen = '127.0.0.1:0', client = [{ id = 'a', from = '127.0.0.1' }] }\n";
+    const std::vector<std::string> web_faces{"intake", "held", "mlp", "nq", "namf", "aml"};
+    std::string all = kept + R"(
+        e2 = { listen = '127.0.0.1:0', client = [{ id = 'LAB', from = '127.0.0.1' }] }
+        sip = { listen = '127.0.0.1:0', client = [{ id = 'a', from = '127.0.0.1' }] }
+        [slg]
+        listen = '127.0.0.1:0'
+        identity = 'gmlc.example.test'
+        realm = 'example.test'
+        client = [{ id = 'mme.example.test', from = '127.0.0.1' }]
+    )";
+    for (const std::string& face : web_faces) {
+        all += fmt::format("[{}]\nlisten = '127.0.0.1:0'\nclient = [{{ id = 'a', password = 'p' }}]\n", face);
+    }
+    RunningGateway gateway({all, false});
+    const auto expect_admitted = [&](bool wanted) {
+        net::HttpRequest request =
+            net::post("text/xml", "<svc_init ver='3.5.0'><emerep ver='3.5.0'/></svc_init>");
+        request.authorise("a", "p");
+        for (const std::string& face : web_faces) {
+            EXPECT_EQ(net::fetch(gateway.address(face) + "/", request).status != 401, wanted) << face;
+        }
+        const auto sip = haligate({"query", "sip", "sip:nobody@" + gateway.address("sip")});
+        EXPECT_TRUE(contains(sip.out + sip.err, wanted ? "404" : "403")) << sip.out << sip.err;
+        EXPECT_EQ(peer_of(gateway, "e2", "LAB").is_null(), !wanted);
+        EXPECT_EQ(peer_of(gateway, "slg", "mme.example.test").is_null(), !wanted);
+    };
+    expect_admitted(true);
+    ASSERT_TRUE(reload(gateway, kept));
+    expect_admitted(false);
+    lab::E2Client ali(e2_target(gateway));
+    EXPECT_EQ(ask(ali), "refused");
+    EXPECT_THROW(ask(ali), net::Unreachable) << "a stranger may not hold a link";
+    ASSERT_TRUE(reload(gateway, all));
+    expect_admitted(true);
 }
 
 /// Whether curl is answered when it trusts one authority and shows another's client certificate.

@@ -51,7 +51,9 @@ void reload_clients(Gateway& gateway, network::SlgFace& face) {
         const settings::Table section = config.table.table("slg");
         net::client_tables(section);
         // The rest is read from a copy, so that it does not count as applied.
-        const auto next = read_settings(section.overlaid_with(section), gateway.status());
+        const auto next = config.table.has("slg")
+                              ? read_settings(section.overlaid_with(section), gateway.status())
+                              : network::SlgSettings();
         return [&gateway, &face, node, next] {
             face.use(next.orientation_steps);
             node->use(next.node.peers, gateway.loops().first());

@@ -118,10 +118,8 @@ const Route* route_of(const net::HttpRequest& request) {
 }  // namespace
 
 Monitoring::Monitoring(const settings::Table& section, Watched gateway) : gateway_(gateway) {
-    if (!section.tables("client").empty()) {
-        for (const settings::Table& client : net::client_tables(section)) {
-            clients_.push_back(net::Client::read(client));
-        }
+    for (const settings::Table& client : net::client_tables(section)) {
+        clients_.push_back(net::Client::read(client));
     }
 }
 
