@@ -9,7 +9,8 @@ set_source_files_properties(command_line.cpp parts/admin.cpp PROPERTIES
 add_executable(haligate main.cpp)
 target_link_libraries(haligate PRIVATE haligate_app)
 # A call is made on one thread and freed on another, at which glibc's allocator spends a fifth of the time.
+# jemalloc would do as well, but it hangs under libfaketime, with which labs step the clock.
 if(NOT HALIGATE_SANITIZE)
-  target_link_libraries(haligate PRIVATE PkgConfig::jemalloc)
+  target_link_libraries(haligate PRIVATE PkgConfig::tcmalloc)
 endif()
 set_target_properties(haligate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
