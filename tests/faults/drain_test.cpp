@@ -2,9 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "faults/watching.hpp"
+#include "faults/undisturbed.hpp"
 #include "kit/http2_frames.hpp"
 #include "kit/requests.hpp"
+#include "kit/watching.hpp"
 #include "lab/core/mme.hpp"
 
 namespace haligate::kit {

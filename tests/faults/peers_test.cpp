@@ -5,11 +5,12 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "faults/watching.hpp"
+#include "faults/undisturbed.hpp"
 #include "kit/certificates.hpp"
 #include "kit/http2_frames.hpp"
 #include "kit/relay.hpp"
 #include "kit/requests.hpp"
+#include "kit/watching.hpp"
 
 namespace haligate::kit {
 namespace {

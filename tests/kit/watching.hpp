@@ -2,18 +2,28 @@
 
 #include <string>
 
+#include "haligate/base/text.hpp"
+#include "kit/checks.hpp"
 #include "kit/running_gateway.hpp"
 
 /// What a lab gateway's metrics say of it.
 namespace haligate::kit {
 
-inline bool shows_metric(const RunningGateway& gateway, const std::string& text) {
-    return net::fetch(gateway.address("admin") + "/metrics", {}).body.find(text) != std::string::npos;
+/// The value of a metric, named with any labels. Nothing if it is absent or the gateway does not answer.
+inline std::optional<double> metric(const RunningGateway& gateway, const std::string& name) {
+    std::string page;
+    error_of([&] { page = net::fetch(gateway.address("admin") + "/metrics").body; });
+    const std::size_t line = page.find('\n' + name + ' ');
+    if (line == std::string::npos) {
+        return std::nullopt;
+    }
+    const std::size_t value = line + name.size() + 2;
+    return parse_number(page.substr(value, page.find('\n', value) - value));
 }
 
 /// Any whose id starts so.
 inline bool has_alarm(const RunningGateway& gateway, const std::string& id) {
-    return shows_metric(gateway, "haligate_alarm{id=\"" + id);
+    return contains(net::fetch(gateway.address("admin") + "/metrics").body, "haligate_alarm{id=\"" + id);
 }
 
 }  // namespace haligate::kit

@@ -49,7 +49,7 @@ TEST_F(TwoNodes, EveryFaceAnswersAndAReusedEsrkNeverShowsItsLastCaller) {
 TEST_F(TwoNodes, AFixAtOneWakesWaitersAndSubscribersAtTheOther) {
     const json::Value call = a.open_call(R"({"msisdn": "2025550123"})");
     auto bid = std::async([&] { return ask_e2(b, {"--msisdn", "2025550123"}); });
-    ASSERT_TRUE(eventually([&] { return shows_metric(b, "haligate_waiting_bids 1"); }));
+    ASSERT_TRUE(eventually([&] { return metric(b, "haligate_waiting_bids") == 1; }));
     RawSocket psap(b.address("sip"));
     psap.send(sip_request("SUBSCRIBE", "sip:" + token_of(call) + '@' + b.address("sip"), "s1",
                           "Event: presence\r\nExpires: 600\r\n"));

@@ -5,6 +5,7 @@
 #include <set>
 #include <unordered_map>
 
+#include "records/entry.hpp"
 #include "support/log.hpp"
 
 namespace haligate::manage {
@@ -12,11 +13,7 @@ namespace {
 
 using Kind = calls::Record::Kind;
 
-std::string_view name_of(Kind kind) {
-    static constexpr std::array<std::string_view, 6> names{"opened", "reported", "released",
-                                                           "query",  "push",     "note"};
-    return names.at(static_cast<std::size_t>(kind));
-}
+using records::name_of;
 
 std::string_view without_detail(std::string_view outcome) {
     const auto* const end = std::ranges::find_if(outcome, [](char c) { return c == ':' || c == ';'; });

@@ -13,7 +13,7 @@ namespace haligate::network {
 namespace {
 
 net::HttpResponse json_response(int status, const json::Value& body) {
-    return {status, "application/json", json::write(body) + '\n'};
+    return {status, "application/json", json::write(body) + '\n', {{"cache-control", "no-store"}}};
 }
 
 net::HttpResponse error_response(int status, std::string_view cause) {
