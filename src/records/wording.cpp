@@ -25,6 +25,9 @@ std::string note_headline(const Entry& entry) {
     if (!entry.detail("basis").empty()) {
         return fmt::format("Routed by {}", entry.detail("basis"));
     }
+    if (entry.outcome.starts_with("asked")) {
+        return with_party("Request", "to", entry.party);
+    }
     if (!entry.sent.empty()) {
         return with_party("Answer", "to", entry.party);
     }

@@ -51,6 +51,10 @@ TEST(Slg, ACallIsLocatedUnaskedAndReleasedAndTheLogNamesNobody) {
     EXPECT_FALSE(contains(ask(gateway, "initial"), "Alder"));
 
     EXPECT_EQ(gateway.process().stop(), 0);
+    const std::string shown =
+        haligate({"calls", "show", "0123", "--messages", "--data", gateway.data_folder()}).out;
+    EXPECT_TRUE(contains(shown, "Request to SLg"));
+    EXPECT_TRUE(contains(shown, "Provide-Location-Request"));
     EXPECT_EQ(gateway.process().out().find('\n') + 1, gateway.process().out().size());
     for (const char* secret : {"5550123", "00101", "490154", "Alder"}) {
         EXPECT_FALSE(contains(gateway.process().err(), secret));

@@ -37,11 +37,12 @@ TEST_F(Presence, ANotifyIsRecordedUnlessItOnlyKeepsUpARate) {
     subscribe(psap, {{"Event", "presence;min-rate=2"}});
     clock.advance(5s);
     EXPECT_GT(psap->notifies.size(), 9U);
-    ASSERT_EQ(records.all.size(), 1U);
-    EXPECT_EQ(records.all[0].kind, calls::Record::Kind::push);
-    EXPECT_EQ(records.all[0].party.id, "psap");
-    EXPECT_EQ(records.all[0].fix, call->latest);
-    EXPECT_EQ(records.all[0].sent, last().body);
+    ASSERT_EQ(records.all.size(), 2U);
+    EXPECT_TRUE(records.all[0].received.starts_with("SUBSCRIBE "));
+    EXPECT_EQ(records.all[1].kind, calls::Record::Kind::push);
+    EXPECT_EQ(records.all[1].party.id, "psap");
+    EXPECT_EQ(records.all[1].fix, call->latest);
+    EXPECT_EQ(records.all[1].sent, last().body);
 }
 
 TEST_F(Presence, KeepsOneNotifyInFlightAndThenSendsTheNewest) {

@@ -200,6 +200,9 @@ void L0::ask_next(const SearchPtr& search) {
                 failing_.contains(upstream.id) ? Duration() : std::min(settings_->fail_over_after, share),
                 [this, search] { ask_next(search); });
             ++search->awaited;
+            calls_.record({.call = search->call,
+                           .party = {"l0", upstream.id, upstream.server->address()},
+                           .outcome = "asked for a fix"});
             upstream.server->ask(
                 {*keys, search->want, left, search->call->is_forwarded},
                 [this, search, turn](L0Answer answer) { on_answer(search, turn, std::move(answer)); });

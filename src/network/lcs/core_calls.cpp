@@ -188,8 +188,10 @@ void CoreCalls::take(lcs::Report report, const ServingNode& sender, ServingNode 
     }
 }
 
-CoreCalls::Answered CoreCalls::await(const CallPtr& call,
-                                     std::function<void(calls::Locator::Result)> done) const {
+CoreCalls::Answered CoreCalls::await(const CallPtr& call, std::function<void(calls::Locator::Result)> done,
+                                     std::string question) const {
+    const calls::Party node{.face = call->serving_node.face, .address = call->serving_node.name};
+    calls_.record({.call = call, .party = node, .outcome = "asked for a fix", .sent = std::move(question)});
     struct Attempt {
         std::function<void(calls::Locator::Result)> done;
         std::atomic<bool> is_over = false;
@@ -197,10 +199,10 @@ CoreCalls::Answered CoreCalls::await(const CallPtr& call,
     };
     const auto attempt = std::make_shared<Attempt>();
     attempt->done = std::move(done);
-    attempt->limit = scheduler_.after(settings_.timeout, [this, weak = std::weak_ptr(attempt), call] {
+    attempt->limit = scheduler_.after(settings_.timeout, [this, weak = std::weak_ptr(attempt), call, node] {
         if (const auto waiting = weak.lock(); waiting && !waiting->is_over.exchange(true)) {
             log::warning("the serving node did not answer in time", {{"call", call->id}});
-            calls_.record({.call = call, .party = {call->serving_node.face, call->serving_node.name}, .outcome = "no answer in time"});
+            calls_.record({.call = call, .party = node, .outcome = "no answer in time"});
             waiting->done({.failure = calls::Failure::timeout});
         }
     });

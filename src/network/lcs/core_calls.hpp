@@ -56,7 +56,9 @@ public:
               Envelope envelope, std::function<void(Verdict)> done) const;
 
     /// Starts the time limit of a Locator's attempt. Call the result once, with the node's answer.
-    Answered await(const calls::CallPtr& call, std::function<void(calls::Locator::Result)> done) const;
+    /// `question` is for the record.
+    Answered await(const calls::CallPtr& call, std::function<void(calls::Locator::Result)> done,
+                   std::string question = "") const;
 
 private:
     Location dated(lcs::Estimate estimate, const calls::CallPtr& call) const;

@@ -253,19 +253,4 @@ net::sip::Response write_redirect(const Request& request, const calls::Route& ro
     return response;
 }
 
-std::string text_of(const std::string& first_line, const Message& message) {
-    constexpr std::size_t usual_head = 1024;
-    std::string text;
-    text.reserve(usual_head + message.body.size());
-    text.append(first_line).append("\r\n");
-    for (const auto& [name, value] : message.headers) {
-        if (!equals_ignoring_case(name, "Authorization") &&
-            !equals_ignoring_case(name, "Proxy-Authorization")) {
-            text.append(name).append(": ").append(value).append("\r\n");
-        }
-    }
-    text.append("\r\n").append(message.body);
-    return text;
-}
-
 }  // namespace haligate::network

@@ -40,7 +40,4 @@ struct Redirect {
 net::sip::Response write_redirect(const net::sip::Request& request, const calls::Route& route,
                                   const Redirect& redirect);
 
-/// For the record, less any credentials.
-std::string text_of(const std::string& first_line, const net::sip::Message& message);
-
 }  // namespace haligate::network

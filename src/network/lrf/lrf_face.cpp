@@ -9,6 +9,7 @@
 #include "haligate/base/text.hpp"
 #include "haligate/codec/held.hpp"
 #include "net/http/fetch.hpp"
+#include "net/sip/text.hpp"
 #include "network/lrf/invite.hpp"
 
 namespace haligate::network {
@@ -204,9 +205,8 @@ void LrfFace::handle(const sip::TransactionPtr& transaction) {
         return;
     }
     const sip::Request& request = transaction->request();
-    calls::Report report{
-        .from = {"lrf", client->rule.id, transaction->peer().endpoint.host},
-        .message = text_of(fmt::format("{} {} SIP/2.0", request.method, request.uri), request)};
+    calls::Report report{.from = {"lrf", client->rule.id, transaction->peer().endpoint.host},
+                         .message = text_of(request)};
     Invite invite = read_invite(request, client->trusts_from, report.losses);
     // Under a flood, every call is still routed, on what is at hand.
     const bool may_wait = exchanges_.size() < settings_.most_waiting;

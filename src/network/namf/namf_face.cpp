@@ -145,14 +145,14 @@ void NamfFace::locate(const calls::CallPtr& call, std::function<void(Result)> do
     url.target =
         url.target.substr(0, url.target.find_last_not_of('/') + 1) + namf::request_path(call->identities);
     const calls::Party party{namf_face, amf.settings.client.id, url.endpoint.text()};
-    const json::Value body = namf::write_request(call->identities, core_.settings().quality);
-    amf.http->send(
-        url, net::post(namf::media_type, json::write(body)), core_.longest_wait(),
-        [this, party, id = call->id, answered = core_.await(call, std::move(done))](net::HttpResult result) {
-            Envelope envelope{party};
-            lcs::Answer answer = read_answer(id, std::move(result), envelope);
-            answered(std::move(answer), std::move(envelope));
-        });
+    const std::string body = json::write(namf::write_request(call->identities, core_.settings().quality));
+    amf.http->send(url, net::post(namf::media_type, body), core_.longest_wait(),
+                   [this, party, id = call->id,
+                    answered = core_.await(call, std::move(done), body)](net::HttpResult result) {
+                       Envelope envelope{party};
+                       lcs::Answer answer = read_answer(id, std::move(result), envelope);
+                       answered(std::move(answer), std::move(envelope));
+                   });
 }
 
 lcs::Answer NamfFace::read_answer(const std::string& call_id, net::HttpResult result,

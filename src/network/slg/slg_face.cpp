@@ -148,13 +148,14 @@ bool SlgFace::reaches(const calls::Call& call) const {
 void SlgFace::locate(const calls::CallPtr& call, std::function<void(Result)> done) {
     const ServingNode& node = call->serving_node;
     const diameter::Origin& own = node_->settings().own;
+    // An AMF may name the target MME without its realm, which a request must have.
+    diameter::Message request = slg::write_request(call->identities, core_.settings().quality, own,
+                                                   {node.name, node.realm.empty() ? own.realm : node.realm});
+    CoreCalls::Answered answered = core_.await(call, std::move(done), request.octets());
     node_->request(
-        // An AMF may name the target MME without its realm, which a request must have.
-        slg::write_request(call->identities, core_.settings().quality, own,
-                           {node.name, node.realm.empty() ? own.realm : node.realm}),
-        node.via, core_.longest_wait(),
+        std::move(request), node.via, core_.longest_wait(),
         [this, id = call->id, host = node.name,
-         answered = core_.await(call, std::move(done))](net::DiameterStack::Outcome outcome) {
+         answered = std::move(answered)](net::DiameterStack::Outcome outcome) {
             if (!outcome.answer) {
                 log::warning("the serving MME is out of reach", {{"call", id}, {"host", host}});
                 answered({.failure = outcome.is_congested ? lcs::Failure::congestion : lcs::Failure::system},

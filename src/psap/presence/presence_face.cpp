@@ -4,6 +4,7 @@
 
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
+#include "net/sip/text.hpp"
 #include "support/log.hpp"
 
 namespace haligate::psap {
@@ -55,6 +56,14 @@ std::string event_id_of(const Request& request) {
 
 Response granted(const presence::Terms& terms) {
     return {{{{"Expires", std::to_string(terms.duration.count())}, allow_events}}};
+}
+
+calls::Record record_of(const Transaction& subscribe, const PresenceSettings::Client& client,
+                        const calls::CallPtr& call) {
+    return {.call = call,
+            .party = {"sip", client.rule.id, subscribe.peer().endpoint.host},
+            .outcome = "SUBSCRIBE",
+            .received = text_of(subscribe.request())};
 }
 
 std::size_t count_in(const std::unordered_map<std::string, std::size_t>& counts, const std::string& key) {
@@ -162,6 +171,7 @@ void PresenceFace::begin(Transaction& transaction) {
     check_load(is_fetch ? calls_.admission().rank_of_bid(client.rule.id, *call, calls::Want::latest)
                         : calls::Rank::first_bid);
 
+    calls_.record(record_of(transaction, client, call));
     const std::uint64_t number = ++last_number_;
     auto dialog = transaction.accept(granted(terms), [this, number](const auto& later) {
         or_refuse(*later, [&] { renew(number, *later); });
@@ -189,7 +199,8 @@ void PresenceFace::begin(Transaction& transaction) {
 
 void PresenceFace::renew(std::uint64_t number, Transaction& transaction) {
     const Request& request = transaction.request();
-    if (!admit(transaction.peer()).by_identity && entries_.at(number).is_by_identity) {
+    const PresenceSettings::Client& client = admit(transaction.peer());
+    if (!client.by_identity && entries_.at(number).is_by_identity) {
         throw refusal(403, "This client may not name a caller by number or ESRK.");
     }
     if (request.method != "SUBSCRIBE") {
@@ -210,6 +221,9 @@ void PresenceFace::renew(std::uint64_t number, Transaction& transaction) {
     count_down(by_address_, subscriber.endpoint.host);
     subscriber = transaction.peer();
     ++by_address_[subscriber.endpoint.host];
+    if (const calls::CallPtr call = calls_.find_by_id(entries_.at(number).call_id)) {
+        calls_.record(record_of(transaction, client, call));
+    }
     transaction.respond(granted(terms));
     subscription->renew(std::move(terms));
 }
