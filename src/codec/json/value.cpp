@@ -1,6 +1,7 @@
+#include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/compile.h>
 
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
@@ -11,6 +12,10 @@ namespace {
 
 void write_text(std::string& out, const std::string& text) {
     out += '"';
+    if (std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; })) {
+        out.append(text).push_back('"');
+        return;
+    }
     for (const char c : is_utf8(text) ? text : clean_text(text)) {
         if (c == '"' || c == '\\') {
             out.append("\\").append(1, c);
@@ -36,7 +41,9 @@ void write_value(std::string& out, const Value& value, std::optional<std::size_t
     const auto write_each = [&](std::string_view brackets, const auto& entries, const auto& write_entry) {
         out += brackets[0];
         for (const auto& entry : entries) {
-            out += &entry == entries.data() ? "" : ",";
+            if (&entry != entries.data()) {
+                out += ',';
+            }
             new_line(inner);
             write_entry(entry);
         }
@@ -48,7 +55,10 @@ void write_value(std::string& out, const Value& value, std::optional<std::size_t
     } else if (value.is_object()) {
         write_each("{}", value.members(), [&](const Object::value_type& member) {
             write_text(out, member.first);
-            out += depth ? ": " : ":";
+            out += ':';
+            if (depth) {
+                out += ' ';
+            }
             write_value(out, member.second, inner);
         });
     } else if (value.is_text()) {
@@ -91,7 +101,7 @@ std::optional<double> Value::number() const {
 
 std::string Value::text() const {
     if (const double* number = std::get_if<double>(&value_)) {
-        return fmt::format("{}", *number);
+        return fmt::format(FMT_COMPILE("{}"), *number);
     }
     return is_text() ? std::get<std::string>(value_) : "";
 }
@@ -124,6 +134,8 @@ Value& Value::set(std::string_view key, Value value) {
             return *this;
         }
     }
+    constexpr std::size_t usual_members = 8;
+    members.reserve(usual_members);
     members.emplace_back(key, std::move(value));
     return *this;
 }
