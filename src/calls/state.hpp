@@ -8,11 +8,9 @@
 #include "calls/cluster.hpp"
 #include "calls/directory.hpp"
 #include "calls/lifetimes.hpp"
+#include "calls/merge.hpp"
 
 namespace haligate::calls {
-
-/// Overwrites with each identity that `news` has.
-void merge(Identities& into, const Identities& news);
 
 /// All that Calls holds. Ports and timers reach it through weak pointers, so they may outlive it.
 class Calls::State : public std::enable_shared_from_this<State> {

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "records/entry.hpp"
+#include "support/give_way.hpp"
 
 namespace haligate::records {
 namespace {
@@ -78,6 +79,7 @@ private:
 
     void store_until_stopped() {
         using Clock = std::chrono::steady_clock;
+        give_way_to_answers();
         Gathering taken;
         for (Clock::time_point due = Clock::now() + storing_interval;;) {
             std::unique_lock lock(mutex_);

@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "calls/merge.hpp"
 #include "records/long_blocks.hpp"
 #include "store/reopening.hpp"
 
@@ -26,6 +27,31 @@ CallSummary summary_in(const Rows& row) {
             row.is_null(2) ? std::nullopt : std::optional(Time(Duration(row.integer(2)))),
             text(10),
             text(11)};
+}
+
+/// One for each call, in order of id: nodes that lock the same calls in the same order cannot deadlock.
+std::vector<CallSummary> merged(const std::vector<CallSummary>& calls) {
+    std::vector<std::reference_wrapper<const CallSummary>> sorted(calls.begin(), calls.end());
+    std::ranges::stable_sort(sorted, [](const CallSummary& a, const CallSummary& b) { return a.id < b.id; });
+    const auto take = [](std::string& known, const std::string& news) {
+        if (!news.empty()) {
+            known = news;
+        }
+    };
+    std::vector<CallSummary> each;
+    each.reserve(sorted.size());
+    for (const CallSummary& call : sorted) {
+        if (each.empty() || each.back().id != call.id) {
+            each.push_back(call);
+            continue;
+        }
+        CallSummary& known = each.back();
+        calls::merge(known.identities, call.identities);
+        known.ended = call.ended ? call.ended : known.ended;
+        take(known.method, call.method);
+        take(known.psap, call.psap);
+    }
+    return each;
 }
 
 /// Each way of matching a key has a query of its own, so that each uses its index.
@@ -53,7 +79,8 @@ std::string query_for(const records::CallFilter& filter) {
 
 class Records final : public records::Archive, public records::LongBlocks {
 public:
-    explicit Records(const Home& home) : database_(open_when_possible(home, schemas::records)) {}
+    explicit Records(const Home& home)
+        : database_(open_when_possible(home, schemas::records, {.cache_kib = 12'000})) {}
 
     void append(const records::Block& block, const std::vector<CallSummary>& calls) override {
         // Blocks are read in order of `latest`, and a writer's own must stay in order if its clock steps
@@ -67,12 +94,10 @@ public:
                   "(SELECT 1 FROM record_blocks WHERE earliest = ?1 AND latest = ?2 AND entries = ?3)"
                 : "INSERT INTO record_blocks (earliest, latest, entries) VALUES (?, ?, ?)",
             stored(block.first), stored(latest_), Blob{block.bytes});
-        // Nodes that lock the same calls in the same order cannot deadlock.
-        std::vector<std::reference_wrapper<const CallSummary>> sorted(calls.begin(), calls.end());
-        std::ranges::stable_sort(sorted,
-                                 [](const CallSummary& a, const CallSummary& b) { return a.id < b.id; });
-        for (const CallSummary& call : sorted) {
-            summarise(call);
+        for (const CallSummary& call : merged(calls)) {
+            if (database_.is_postgresql() || call.ended || !amend_unindexed(call)) {
+                summarise(call);
+            }
         }
         transaction.commit();
         has_failed_ = false;
@@ -170,6 +195,20 @@ public:
     }
 
 private:
+    /// SQLite rewrites the indexes of every column that a statement sets, changed or not. False unless the
+    /// call is listed already, under the same keys.
+    bool amend_unindexed(const CallSummary& call) {
+        const Identities& names = call.identities;
+        return database_.run(
+                   "UPDATE recorded_calls SET esrd = coalesce(nullif(?2, ''), esrd), "
+                   "cell = coalesce(nullif(?3, ''), cell), method = coalesce(nullif(?4, ''), method), "
+                   "psap = coalesce(nullif(?5, ''), psap) WHERE id = ?1 AND (?6 = '' OR ?6 = msisdn) AND "
+                   "(?7 = '' OR ?7 = imsi) AND (?8 = '' OR ?8 = imei) AND (?9 = '' OR ?9 = esrk) AND "
+                   "(?10 = '' OR ?10 = uri)",
+                   call.id, names.esrd, names.cell, call.method, call.psap, names.msisdn, names.imsi,
+                   names.imei, names.esrk, names.uri) > 0;
+    }
+
     /// What a summary lacks is kept: the ESRK may have passed to another call, or the summary may be from a
     /// node that is catching up.
     void summarise(const CallSummary& call) {

@@ -101,6 +101,28 @@ TEST_F(JournalTest, APeriodYieldsTheCallsThatStartedInIt) {
     EXPECT_EQ(found[0].entries.at(1).fix->location.civic.get(CivicField::HNO), "12");
 }
 
+TEST_F(JournalTest, ASummaryGainsWhatLaterOnesAddAndLosesNothing) {
+    const auto append = [&](std::vector<CallSummary> summaries) {
+        for (CallSummary& summary : summaries) {
+            summary.id = "a";
+            summary.started = clock.start;
+        }
+        archive->append({clock.start, clock.start, "block"}, summaries);
+        return archive->call("a").value();
+    };
+    EXPECT_EQ(
+        append({{.identities = {.msisdn = "2025550101"}, .method = "Cell"}, {.method = "A-GNSS"}}).method,
+        "A-GNSS");
+    EXPECT_EQ(append({{.identities = {.cell = "C1"}, .psap = "sip:west"}}).psap, "sip:west");
+    append({{.identities = {.esrk = "2025110100"}}});
+    EXPECT_EQ(archive->calls({.key = "0100"}).size(), 1U);
+    const CallSummary last = append({{.ended = clock.start + 1s}, {}});
+    EXPECT_EQ(last.identities, (Identities{.msisdn = "2025550101", .esrk = "2025110100", .cell = "C1"}));
+    EXPECT_EQ(last.method, "A-GNSS");
+    EXPECT_EQ(last.psap, "sip:west");
+    EXPECT_EQ(last.ended, clock.start + 1s);
+}
+
 TEST_F(JournalTest, RecordsGoOnceTheyAreOlderThanTheRetention) {
     calls::CallPtr call;
     with_journal([&] { call = open({.msisdn = "2025550123"}); });
