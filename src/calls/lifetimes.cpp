@@ -3,16 +3,18 @@
 namespace haligate::calls {
 
 void Lifetimes::set(const std::string& id, Span span) {
-    const auto entry = spans_.try_emplace(id, span).first;
-    order_.erase({entry->second.ends, &entry->first});
-    entry->second = span;
-    order_.emplace(span.ends, &entry->first);
+    const auto [entry, is_new] = entries_.try_emplace(id);
+    if (!is_new) {
+        order_.erase(entry->second.place);
+    }
+    // The call that was renewed last nearly always ends last.
+    entry->second = {span, order_.emplace_hint(order_.end(), span.ends, &entry->first)};
 }
 
 void Lifetimes::remove(const std::string& id) {
-    if (const auto entry = spans_.find(id); entry != spans_.end()) {
-        order_.erase({entry->second.ends, &entry->first});
-        spans_.erase(entry);
+    if (const auto entry = entries_.find(id); entry != entries_.end()) {
+        order_.erase(entry->second.place);
+        entries_.erase(entry);
     }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include <map>
 #include <optional>
-#include <set>
 #include <string>
 #include <unordered_map>
 
@@ -18,16 +18,23 @@ public:
     };
 
     void set(const std::string& id, Span span);
-    const Span& of(const std::string& id) const { return spans_.at(id); }
+    const Span& of(const std::string& id) const { return entries_.at(id).span; }
     void remove(const std::string& id);
 
     /// The call that ran out first, if any has.
     std::optional<std::string> overdue(Duration uptime) const;
 
 private:
-    std::unordered_map<std::string, Span> spans_;
-    /// Points to the keys of spans_, which never move.
-    std::set<std::pair<Duration, const std::string*>> order_;
+    /// Points to the keys of entries_, which never move.
+    using Order = std::multimap<Duration, const std::string*>;
+
+    struct Entry {
+        Span span;
+        Order::iterator place;
+    };
+
+    std::unordered_map<std::string, Entry> entries_;
+    Order order_;
 };
 
 }  // namespace haligate::calls
