@@ -2,7 +2,9 @@
 #include <utility>
 
 #include "calls/fixes.hpp"
+#include "calls/route.hpp"
 #include "calls/same_call.hpp"
+#include "calls/sole_store.hpp"
 #include "calls/state.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/location/confidence.hpp"
@@ -24,6 +26,22 @@ CallStore::Done receipt_for(CallPtr call, Calls::Done done) {
         return {};
     }
     return [call = std::move(call), done = std::move(done)](bool durable) { done({call, durable}); };
+}
+
+/// Whether the change is only an INVITE's route that a crash may lose: the call is stored, and so is the fix
+/// that it was routed on, and there is no ESRK to keep or dialog to follow.
+bool can_spare_route(const Call& call, const Call& before, const CallStore& store) {
+    const auto adds_nothing = [&](const std::shared_ptr<const Route>& route) {
+        return !route || (route->fix && route->fix == call.latest && !route->session.empty() &&
+                          route->lent_esrk.empty() && route->notifier.empty());
+    };
+    if (call.route == before.route || !adds_nothing(call.route) || !adds_nothing(before.route) ||
+        call.identities != before.identities || call.latest != before.latest ||
+        call.initial != before.initial || call.cell != before.cell) {
+        return false;
+    }
+    const auto* sole = dynamic_cast<const SoleStore*>(&store);
+    return sole != nullptr && sole->is_durable(call.id);
 }
 
 Record record_of(Report& report, const Fix& fix, const Finding& finding, Event event) {
@@ -57,7 +75,8 @@ Record completed(Record entry, CallPtr call, Time now, bool is_latest) {
         const auto is_held = [&](const Location& held) {
             return !given.has_place() || (held.geodetic == given.geodetic && held.civic == given.civic);
         };
-        entry.details.emplace_back("latest", is_latest && is_held(entry.call->latest->location) ? "true" : "false");
+        entry.details.emplace_back("latest",
+                                   is_latest && is_held(entry.call->latest->location) ? "true" : "false");
         entry.details.emplace_back("stage", entry.fix->is_final ? "final" : "early");
     }
     return entry;
@@ -189,7 +208,12 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
             end(call, Audience::Origin::this_node, deferred);
             return;
         }
-        keep(call, *before, report.is_final, done);
+        if (done && can_spare_route(*call, *before, store)) {
+            keep(call, *before, report.is_final, {});
+            deferred.emplace_back([&done, call] { done({call, true}); });
+        } else {
+            keep(call, *before, report.is_final, done);
+        }
         if (is_latest && has_place) {
             audience.answer_all(call, Failure::none, deferred);
         }

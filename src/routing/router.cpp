@@ -325,15 +325,18 @@ private:
 
     void store(calls::Report report) {
         const auto self = shared_from_this();
-        timer_ = router_.scheduler_.after(
-            longest_store_wait, [self] { self->answer({self->calls_.find_by_id(self->request_.call_id)}); });
         calls_.update(request_.call_id, std::move(report), [self](const calls::Receipt& receipt) {
             if (!receipt.call) {
                 self->router_.lender_.give_back(self->route_->lent_esrk);
             }
             self->answer(receipt);
-            self->router_.scheduler_.post([self] { self->timer_.cancel(); });
+            self->router_.scheduler_.dispatch([self] { self->timer_.cancel(); });
         });
+        if (!is_answered_) {
+            timer_ = router_.scheduler_.after(longest_store_wait, [self] {
+                self->answer({self->calls_.find_by_id(self->request_.call_id)});
+            });
+        }
         router_.lender_.give_back(replaced_esrk_);
     }
 

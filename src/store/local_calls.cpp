@@ -7,9 +7,11 @@
 #include <unordered_map>
 #include <utility>
 
+#include "calls/sole_store.hpp"
 #include "store/call_document.hpp"
 #include "store/home.hpp"
 #include "store/reopening.hpp"
+#include "support/give_way.hpp"
 #include "support/scheduler.hpp"
 
 namespace haligate::store {
@@ -18,12 +20,16 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 constexpr auto retry_interval = std::chrono::seconds(1);
+/// The least time between two commits that nobody waits for.
+constexpr auto unhurried_interval = std::chrono::milliseconds(20);
+/// Enough for the index of 100,000 calls, and the pages that one commit changes.
+constexpr Access calls_access{.cache_kib = 8000};
 
-class LocalCalls final : public calls::CallStore {
+class LocalCalls final : public calls::CallStore, public calls::SoleStore {
 public:
     LocalCalls(const Home& home, const Schema& schema, Alarms& alarms)
         : is_aml_(&schema == &schemas::aml),
-          database_(is_aml_ ? open_when_possible(home, schema) : home.open(schema)),
+          database_(is_aml_ ? open_when_possible(home, schema) : home.open(schema, calls_access)),
           // Each has its own, or a write to one store would clear the alarm about the other.
           alarm_id_(is_aml_ ? "store.aml" : "store.calls"),
           alarms_(alarms),
@@ -78,22 +84,29 @@ public:
         return since ? std::chrono::duration_cast<Duration>(Clock::now() - *since) : Duration();
     }
 
+    bool is_durable(const std::string& id) const override {
+        const std::scoped_lock lock(mutex_);
+        return !changes_.contains(id) && !committing_.contains(id);
+    }
+
 private:
     /// Each call's newest state; null for a call to erase.
     using Changes = std::unordered_map<std::string, calls::CallPtr>;
 
     void enqueue(const std::string& id, calls::CallPtr call, Done done) {
-        {
-            const std::scoped_lock lock(mutex_);
-            changes_[id] = std::move(call);
-            if (done) {
-                if (waiting_.empty()) {
-                    waiting_since_ = Clock::now();
-                }
-                waiting_.push_back(std::move(done));
+        std::unique_lock lock(mutex_);
+        const bool is_news = changes_.empty() || (done && waiting_.empty());
+        changes_[id] = std::move(call);
+        if (done) {
+            if (waiting_.empty()) {
+                waiting_since_ = Clock::now();
             }
+            waiting_.push_back(std::move(done));
         }
-        wake_.notify_one();
+        lock.unlock();
+        if (is_news) {
+            wake_.notify_one();
+        }
     }
 
     bool commit(const Changes& changes) {
@@ -102,8 +115,8 @@ private:
             Transaction transaction(database_);
             for (const auto& [id, call] : changes) {
                 if (call) {
-                    database_.run("INSERT INTO calls VALUES (?1, ?2) ON CONFLICT DO UPDATE SET document = ?2",
-                                  id, write_call(*call));
+                    // A row that grew in place would have the pages around it rewritten too.
+                    database_.run("REPLACE INTO calls VALUES (?1, ?2)", id, write_call(*call));
                 } else {
                     database_.run("DELETE FROM calls WHERE id = ?1", id);
                 }
@@ -122,27 +135,34 @@ private:
     }
 
     void write_until_stopped() {
+        give_way_to_answers();
         std::unique_lock lock(mutex_);
-        for (bool durable = true, last_try = false; !last_try;) {
-            if (durable) {
-                wake_.wait(lock, [&] { return stopping_ || !changes_.empty(); });
-            } else {
-                wake_.wait_for(lock, retry_interval, [&] { return stopping_ || !waiting_.empty(); });
-            }
+        Clock::time_point due = Clock::now();
+        for (bool last_try = false; !last_try;) {
+            wake_.wait(lock, [&] { return stopping_ || !changes_.empty(); });
+            wake_.wait_until(lock, due, [&] { return stopping_ || !waiting_.empty(); });
             last_try = stopping_;
-            Changes batch = std::exchange(changes_, {});
+            committing_ = std::exchange(changes_, {});
             const std::vector<Done> waiting = std::exchange(waiting_, {});
             committing_since_ = std::exchange(waiting_since_, {});
             lock.unlock();
-            durable = batch.empty() || commit(batch);
+            const bool durable = committing_.empty() || commit(committing_);
+            due = Clock::now() + (durable ? unhurried_interval : retry_interval);
+            end_commit(durable);
             for (const Done& done : waiting) {
                 run_guarded([&] { done(durable); });
             }
             lock.lock();
             committing_since_.reset();
-            if (!durable) {
-                changes_.merge(batch);  // a newer change to the same call wins
-            }
+        }
+    }
+
+    void end_commit(bool durable) {
+        Changes batch;  // freed without the lock
+        const std::scoped_lock lock(mutex_);
+        batch.swap(committing_);
+        if (!durable) {
+            changes_.merge(batch);  // a newer change to the same call wins
         }
     }
 
@@ -156,6 +176,8 @@ private:
     mutable std::mutex mutex_;
     std::condition_variable wake_;
     Changes changes_;
+    /// Only the writer changes it, so that thread reads it without the lock.
+    Changes committing_;
     std::vector<Done> waiting_;
     /// When the oldest `done` came: of those that wait, and of those whose commit has begun.
     std::optional<Clock::time_point> waiting_since_;
