@@ -106,12 +106,6 @@ void compare_subscribe(Bench& bench) {
         lines[i] = fmt::format("{};{}", site.calls()[call].token, call);
     }
     const Tally ours = play(site.gateway().process(), address, "load_fetch", lines, flat_out(bench));
-    {
-        Baseline baseline("kamailio_presence.cfg");
-        publish(baseline, lines, uri_of(0));
-        bench.report.compare(work, ours, "Kamailio's presence module",
-                             baseline.play("load_fetch", lines, flat_out(bench)), {1, 2});
-    }
     const auto call_for = [&](std::uint64_t number) { return scattered(ours.answers + number, bench.calls); };
     measure_under_load(bench, work,
                        {address, "SUBSCRIBE", [&](std::uint64_t number) { return uri_of(call_for(number)); },
@@ -121,6 +115,11 @@ void compare_subscribe(Bench& bench) {
                                    std::string_view::npos;
                         }},
                        ours.rate());
+    // Last, because Kamailio's workers go on freeing their memory on the gateway's core after it has ended.
+    Baseline baseline("kamailio_presence.cfg");
+    publish(baseline, lines, uri_of(0));
+    bench.report.compare(work, ours, "Kamailio's presence module",
+                         baseline.play("load_fetch", lines, flat_out(bench)), {1, 2});
 }
 
 void compare_invite(Bench& bench) {

@@ -56,7 +56,8 @@ UdpPort::UdpPort(Stack& stack, tport_t* transport, int descriptor)
       watch_(stack.root, descriptor, [this] { read(); }),
       buffers_(read_at_once * longest_message),
       backlog_([this](const Datagram& datagram) { refuse(datagram); }) {
-    tport_stall(transport);  // it still sends, and hears of ICMP errors
+    tport_stall(transport);                                // it still sends, and hears of ICMP errors
+    by_transaction_.reserve(most_remembered_bytes / 512);  // growing would hold up every request
 }
 
 void UdpPort::read() {
