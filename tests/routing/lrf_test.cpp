@@ -5,6 +5,7 @@
 #include "kit/running_gateway.hpp"
 #include "kit/service_areas.hpp"
 #include "kit/sip_text.hpp"
+#include "store/home.hpp"
 
 namespace haligate::kit {
 namespace {
@@ -180,6 +181,22 @@ TEST_F(Lrf, JoinsAReportedCallAndKeepsItsEsrkAcrossACrash) {
         R"({"msisdn": "2025550124", "location": {"geodetic": {"lat": 40.05, "lon": -74.95}}})");
     EXPECT_EQ(next["esrk"].text(), "2025110101");
     EXPECT_EQ(next["route"]["reasons"], explain({"--lat", "40.05", "--lon", "-74.95"})["reasons"]);
+}
+
+TEST_F(Lrf, ARouteThatIsNotWaitedForIsStoredAllTheSame) {
+    gateway.emplace(RunningGateway::Options{
+        "routing.client = [{id = 'e', from = '127.0.0.1', dialog_events = false}]", true, data.path()});
+    link.emplace(gateway->address("sip"));
+    gateway->open_call(
+        R"({"msisdn": "2025550123", "location": {"geodetic": {"lat": 40.05, "lon": -75.05, "radius": 30}}})");
+    import_towns();
+    const std::string redirect = invite("P-Asserted-Identity: <tel:+12025550123>\r\n");
+    EXPECT_EQ(psap_of(redirect), west);
+    store::Database stored = store::Home(data.path()).open(store::schemas::calls);
+    EXPECT_TRUE(eventually(
+        [&] { return stored.query("SELECT 1 FROM calls WHERE instr(document, ?)", west).next(); }));
+    gateway->restart();
+    EXPECT_TRUE(contains(dereference(redirect, "emergencyRouting").body, "40.05 -75.05"));
 }
 
 TEST_F(Lrf, ACancelEndsTheWait) {
