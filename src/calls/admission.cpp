@@ -1,6 +1,7 @@
 #include "calls/admission.hpp"
 
 #include "calls/audience.hpp"
+#include "support/prefetch.hpp"
 #include "support/turns.hpp"
 
 namespace haligate::calls {
@@ -61,6 +62,12 @@ std::shared_ptr<Admission> Calls::new_admission() {
 
 void Calls::bid_for(std::string_view client, const CallPtr& call, Want want, Duration patience,
                     std::function<void(const Answer&)> done) {
+    if (call->latest) {
+        // The answer will need these, and they can be on their way from memory while the bid is ranked.
+        const Location& location = call->latest->location;
+        prefetch(std::span(location.civic.elements()));
+        prefetch(std::span(location.sources));
+    }
     const Rank rank = admission_->rank_of_bid(client, *call, want);
     if (rank == Rank::first_bid) {
         turns::note(turns::Lane::urgent);
@@ -75,7 +82,9 @@ void Calls::bid_for(std::string_view client, const CallPtr& call, Want want, Dur
         }
         done(answer);
     } else if (call->is_located() && (want != Want::fresh || !can_locate(*call))) {
-        bid(call, want, patience, std::move(done));
+        // Nothing fresher can be had, and saying so spares looking the call up a second time.
+        bid(call, want == Want::fresh && !call->is_forwarded ? Want::latest : want, patience,
+            std::move(done));
     } else if (admission_->begin_wait(client, settings().most_waiting_bids)) {
         bid(call, want, patience,
             [admission = admission_, id = std::string(client), done = std::move(done)](const Answer& answer) {

@@ -7,6 +7,8 @@
 
 #include <boost/unordered/unordered_flat_map.hpp>
 
+#include "support/prefetch.hpp"
+
 namespace haligate::calls {
 namespace {
 
@@ -42,15 +44,6 @@ private:
     std::unique_ptr<std::vector<CallPtr>> several_;
 };
 
-/// Asks for all of an object at once, rather than waiting for each part of it in turn.
-template <typename Object>
-void prefetch(const Object* object) {
-    constexpr std::size_t cache_line = 64;
-    for (std::size_t offset = 0; object != nullptr && offset < sizeof(Object); offset += cache_line) {
-        __builtin_prefetch(reinterpret_cast<const char*>(object) + offset);
-    }
-}
-
 }  // namespace
 
 struct KeyIndex::Shards {
@@ -83,8 +76,9 @@ std::span<const CallPtr> KeyIndex::under(const std::string& key) const {
         return {};
     }
     const std::span<CallPtr> calls = found->second.all();
-    prefetch(calls.back().get());
-    prefetch(calls.back()->latest.get());
+    const Call& last = *calls.back();
+    prefetch(std::span(&last, 1));
+    prefetch(std::span(last.latest.get(), last.latest ? 1 : 0));
     return calls;
 }
 
