@@ -9,6 +9,7 @@
 #include "haligate/base/text.hpp"
 #include "store/civic_text.hpp"
 #include "store/nead_accounts.hpp"
+#include "store/page_cache.hpp"
 #include "store/recent_points.hpp"
 
 namespace haligate::store {
@@ -16,8 +17,8 @@ namespace {
 
 using nead::Record;
 
-/// Look-ups seldom meet a page twice, and were measured to be faster with a cache that fits the processor's.
-constexpr Access lookup_access{.patience = std::chrono::seconds(2), .cache_kib = 600};
+/// Look-ups keep only the inner pages of their trees, which take some 6 MB for 10 million points.
+constexpr Access lookup_access{.patience = std::chrono::seconds(2), .cache_kib = 16'000};
 /// A change may have to wait for a batch of another node's import.
 constexpr Access provisioning_access{.patience = std::chrono::minutes(2), .cache_kib = 12'000};
 
@@ -262,6 +263,7 @@ public:
         static const std::string sqlite = select + "json_each(?) j CROSS JOIN " + wanted + "j.value";
         static const std::string postgresql = select + wanted + "ANY(?)";
         const Pool::Lease database = pool_.lease();
+        const ScatteredReads scattered;
         std::vector<nead::ReferencePoint> points;
         points.reserve(macs.size());
         for (Rows rows = database->query(database->pick(sqlite, postgresql), list_of(macs, *database));

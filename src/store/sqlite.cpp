@@ -2,11 +2,14 @@
 
 #include <filesystem>
 #include <map>
+#include <mutex>
 
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sqlite3.h>
 #include <unistd.h>
+
+#include "store/page_cache.hpp"
 
 namespace haligate::store {
 namespace {
@@ -246,6 +249,12 @@ private:
 }  // namespace
 
 std::unique_ptr<Connection> open_sqlite(const std::string& path, const Schema& schema, const Access& access) {
+    static std::once_flag configured;
+    std::call_once(configured, [] {
+        // Counting its memory makes every allocation take one lock, which all connections share.
+        sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+        install_page_cache();
+    });
     return std::make_unique<SqliteConnection>(path, schema, access);
 }
 

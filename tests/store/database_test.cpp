@@ -6,6 +6,7 @@
 
 #include "kit/checks.hpp"
 #include "kit/engines.hpp"
+#include "store/page_cache.hpp"
 
 namespace haligate::store {
 namespace {
@@ -56,6 +57,23 @@ TEST_P(DatabaseTest, ValuesComeBackAsTheyWentIn) {
     EXPECT_TRUE(rows.is_null(2));
     EXPECT_FALSE(rows.next());
     EXPECT_EQ(one(database, "SELECT bytes FROM files"), bytes);
+}
+
+TEST_P(DatabaseTest, ScatteredReadsChangeNoResult) {
+    constexpr int rows = 1500;  // some 400 leaves
+    const std::string filler(900, 'x');
+    const ScatteredReads scattered;
+    Transaction transaction(database, Transaction::alone);
+    for (int id = 0; id < rows; ++id) {
+        database.defer("INSERT INTO things (id, name) VALUES (?, ?)", id, filler + std::to_string(id));
+    }
+    transaction.commit();
+    for (int turn = 0; turn < 2 * rows; ++turn) {
+        const int id = turn * 677 % rows;
+        Rows found = database.query("SELECT name FROM things WHERE id = ?", id);
+        ASSERT_TRUE(found.next());
+        ASSERT_EQ(found.text(0), filler + std::to_string(id));
+    }
 }
 
 TEST_P(DatabaseTest, NoTextIsRefused) {
