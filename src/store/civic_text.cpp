@@ -1,6 +1,6 @@
 #include "store/civic_text.hpp"
 
-#include "haligate/base/text.hpp"
+#include <algorithm>
 
 namespace haligate::store {
 
@@ -14,7 +14,9 @@ std::string encode(const CivicAddress& address) {
 
 CivicAddress decode(std::string_view text) {
     CivicAddress address;
-    for (const std::string_view line : split(text, "\n")) {
+    while (!text.empty()) {
+        const std::string_view line = text.substr(0, text.find('\n'));
+        text.remove_prefix(std::min(line.size() + 1, text.size()));
         const std::size_t equals = line.find('=');
         if (const std::optional<CivicField> field = civic_field(line.substr(0, equals))) {
             address.add(*field, line.substr(equals + 1));

@@ -27,6 +27,18 @@ const Vocabulary& vocabulary_of(CivicField field) {
     return *(std::ranges::upper_bound(vocabularies, field, {}, &Vocabulary::first) - 1);
 }
 
+std::string_view qualified_name_of(CivicField field) {
+    static const auto names = [] {
+        std::array<std::string, static_cast<std::size_t>(CivicField::HNC) + 1> all;
+        for (std::size_t i = 0; i < all.size(); ++i) {
+            const auto one = static_cast<CivicField>(i);
+            all.at(i).append(vocabulary_of(one).prefix).append(":").append(name_of(one));
+        }
+        return all;
+    }();
+    return names.at(static_cast<std::size_t>(field));
+}
+
 /// The schema takes only ISO 3166's two capitals.
 std::string country_code(std::string_view country, Losses& losses) {
     std::string code = to_upper(country);
@@ -118,9 +130,10 @@ void write_civic(xml::Writer& out, const CivicAddress& address, Losses& losses) 
         }
     }
     for (const auto& [field, value] : address.elements()) {
-        const std::string text = field == CivicField::country ? country_code(value, losses) : value;
-        if (!text.empty()) {
-            out.leaf(std::string(vocabulary_of(field).prefix).append(":").append(name_of(field)), text);
+        if (field != CivicField::country) {
+            out.leaf(qualified_name_of(field), value);
+        } else if (const std::string code = country_code(value, losses); !code.empty()) {
+            out.leaf(qualified_name_of(field), code);
         }
     }
     out.close();

@@ -87,7 +87,9 @@ inline bool receive(nghttp2_session* session, std::string_view bytes) {
 
 /// Sends the frames that are ready, and closes a session that is over. Not from within a callback.
 inline void flush(nghttp2_session* session, Connection& connection) {
+    constexpr std::size_t usual_burst = 32 << 10;
     std::string out;
+    out.reserve(usual_burst);
     const std::uint8_t* frames = nullptr;
     for (ssize_t size = 0; (size = nghttp2_session_mem_send(session, &frames)) > 0;) {
         out += text(frames, static_cast<std::size_t>(size));

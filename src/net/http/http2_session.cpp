@@ -90,7 +90,9 @@ public:
         --owed_;
         const std::string status = std::to_string(response.status);
         const std::string length = std::to_string(response.body.size());
-        std::vector<nghttp2_nv> fields{http2::field(":status", status)};
+        std::vector<nghttp2_nv> fields;
+        fields.reserve(3 + response.headers.size());
+        fields.push_back(http2::field(":status", status));
         if (!response.content_type.empty()) {
             fields.push_back(http2::field("content-type", response.content_type));
         }
@@ -140,7 +142,12 @@ private:
             callbacks.get(), [](nghttp2_session*, const nghttp2_frame_hd* frame, void* user) {
                 return static_cast<Http2Session*>(user)->on_frame_start(*frame);
             });
-        nghttp2_session_server_new(&session, callbacks.get(), owner);
+        nghttp2_option* options = nullptr;
+        nghttp2_option_new(&options);
+        // Or it would keep the last thousand, only for priorities to refer to.
+        nghttp2_option_set_no_closed_streams(options, 1);
+        nghttp2_session_server_new2(&session, callbacks.get(), owner, options);
+        nghttp2_option_del(options);
         return {session, nghttp2_session_del};
     }
 
@@ -188,6 +195,7 @@ private:
         if (is_new) {
             stream.round = round_;
             ++unfinished_;
+            stream.request.headers.reserve(4);
         }
         const std::size_t size = name.size() + value.size() + 32;  // RFC 9113 clause 6.5.2
         stream.header_size += size;

@@ -17,7 +17,10 @@ std::string_view find_header(const Headers& headers, std::string_view name) {
 }
 
 std::optional<std::string> find_parameter(std::string_view query, std::string_view name) {
-    for (const std::string_view pair : split(query, "&?")) {
+    while (!query.empty()) {
+        const std::string_view pair = {
+            query.begin(), std::ranges::find_if(query, [](char c) { return c == '&' || c == '?'; })};
+        query.remove_prefix(std::min(pair.size() + 1, query.size()));
         const std::size_t equals = std::min(pair.find('='), pair.size());
         if (equals_ignoring_case(percent_decode(pair.substr(0, equals)), name)) {
             std::string value(pair.substr(std::min(equals + 1, pair.size())));

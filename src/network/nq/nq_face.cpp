@@ -19,7 +19,8 @@ constexpr std::string_view alarm_id = "nq.store";
 bool is_uuid(std::string_view text) {
     constexpr std::string_view form = "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx";
     return std::ranges::equal(text, form, [](char c, char wanted) {
-        return wanted == '-' ? c == '-' : std::isxdigit(static_cast<unsigned char>(c)) != 0;
+        return wanted == '-' ? c == '-'
+                             : (c >= '0' && c <= '9') || (c >= 'a' && c <= 'f') || (c >= 'A' && c <= 'F');
     });
 }
 
@@ -119,6 +120,7 @@ void NqFace::answer_batch(std::span<Waiting> batch) {
                            [](const Waiting& waiting) { return waiting.query.reference_point; });
     std::ranges::sort(macs);
     macs.erase(std::unique(macs.begin(), macs.end()), macs.end());
+    const bool has_repeats = macs.size() < batch.size();
     std::vector<nead::ReferencePoint> points;
     nq::Answer otherwise = error("notLocatable", "This reference point is not in the NEAD.");
     try {
@@ -136,8 +138,10 @@ void NqFace::answer_batch(std::span<Waiting> batch) {
     for (Waiting& waiting : batch) {
         const auto point =
             std::ranges::find(points, waiting.query.reference_point, &nead::ReferencePoint::mac);
-        if (const std::optional<nq::Answer> given =
-                point == points.end() ? otherwise : answer(waiting, *point)) {
+        if (point == points.end()) {
+            responses.emplace_back(std::move(waiting.respond), response_with(otherwise));
+        } else if (const auto given =
+                       answer(waiting, has_repeats ? nead::ReferencePoint(*point) : std::move(*point))) {
             responses.emplace_back(std::move(waiting.respond), response_with(*given));
         }
     }
@@ -172,10 +176,9 @@ std::optional<nq::Answer> NqFace::answer(Waiting& waiting, nead::ReferencePoint 
 
 /// HELD's errors travel in a 200 too.
 net::HttpResponse NqFace::response_with(const nq::Answer& answer) const {
-    return {200,
-            std::string(held::media_type),
-            nq::write_answer(answer, clock_.now()),
-            {{"cache-control", "no-store"}}};
+    net::HttpResponse response{200, std::string(held::media_type), nq::write_answer(answer, clock_.now())};
+    response.headers.emplace_back("cache-control", "no-store");
+    return response;
 }
 
 }  // namespace haligate::network
