@@ -1,8 +1,10 @@
+#include <atomic>
 #include <deque>
 #include <filesystem>
 #include <thread>
 
 #include <fmt/core.h>
+#include <openssl/ssl.h>
 #include <sys/resource.h>
 
 #include "kit/certificates.hpp"
@@ -90,6 +92,21 @@ TEST(SipReload, NewMappingsReplaceADocumentThatWasAlreadyWritten) {
         EXPECT_EQ(psap.subscribe({std::chrono::seconds(600)}).status, 200);
         return psap.next(patience).value().location.value().method == "Manual";
     }));
+}
+
+TEST(SipTls, ASessionGoesWithItsConnection) {
+    static std::atomic<int> freed = 0;
+    SSL_get_ex_new_index(0, nullptr, nullptr, nullptr,
+                         [](void*, void*, CRYPTO_EX_DATA*, int, long, void*) { ++freed; });
+    const Certificates certificates;
+    const RunningGateway gateway({"sip.tls = " + Certificates::toml(certificates.server)});
+    const std::string uri = gateway.open_call(call_json)["sip_uri"].text();
+    {
+        lab::SipSubscriber psap({.uri = uri, .options = {.tls = certificates.client}});
+        ASSERT_EQ(psap.subscribe({std::chrono::seconds(600)}).status, 200);
+        EXPECT_EQ(freed, 0);
+    }
+    EXPECT_EQ(freed, 1);
 }
 
 TEST(SipReload, ARenewedCertificateAndAuthorityServeNewConnectionsOnly) {

@@ -30,9 +30,34 @@ void notice_new_contexts() {
     newest_context = nullptr;
 }
 
-void log_failed_handshake(const SSL* session, int where, int /*result*/) {
-    // The session may be handed to another context, which has no such callback.
-    SSL_set_info_callback(const_cast<SSL*>(session), log_failed_handshake);
+/// sofia-sip frees the BIO that it made for a connection, but never the session, which costs some 60 KB. So
+/// the session gets a BIO of its own, and goes when sofia-sip's does.
+void free_with_its_connection(SSL* session) {
+    BIO* theirs = SSL_get_rbio(session);
+    BIO_up_ref(theirs);
+    if (SSL_set_fd(session, SSL_get_fd(session)) != 1) {
+        BIO_free(theirs);
+        return;
+    }
+    // It also gives up a reference to the context, which it never took.
+    SSL_CTX_up_ref(SSL_get_SSL_CTX(session));
+    BIO_set_callback_arg(theirs, reinterpret_cast<char*>(session));
+    BIO_set_callback_ex(
+        theirs,
+        [](BIO* bio, int operation, const char*, std::size_t, int, long, int result, std::size_t*) -> long {
+            if (operation == BIO_CB_FREE) {
+                SSL_free(reinterpret_cast<SSL*>(BIO_get_callback_arg(bio)));
+            }
+            return result;
+        });
+}
+
+void follow_handshake(const SSL* session, int where, int /*result*/) {
+    if (SSL_get_info_callback(session) == nullptr) {
+        // The session may be handed to another context, which has no such callback.
+        SSL_set_info_callback(const_cast<SSL*>(session), follow_handshake);
+        free_with_its_connection(const_cast<SSL*>(session));
+    }
     if ((where & SSL_CB_EXIT) == 0 || ERR_peek_error() == 0) {
         return;
     }
@@ -65,7 +90,7 @@ void make_like(SSL_CTX* model, SSL_CTX* context) {
     SSL_CTX_set1_cert_store(context, SSL_CTX_get_cert_store(model));
     SSL_CTX_set_verify(context, SSL_CTX_get_verify_mode(model), nullptr);
     SSL_CTX_set_verify_depth(context, SSL_CTX_get_verify_depth(model));
-    SSL_CTX_set_info_callback(context, log_failed_handshake);
+    SSL_CTX_set_info_callback(context, follow_handshake);
     ERR_clear_error();
 }
 
