@@ -52,7 +52,8 @@ public:
     /// the changes made before them. Calls `done` once, with an empty text if no node replies within `limit`.
     virtual void ask(std::string topic, std::string question, Duration limit, Reply done) = 0;
 
-    /// Each ESRK has one node that may lend it, so that nodes which cannot hear each other never lend the same.
+    /// Each ESRK has one node that may lend it, so that nodes which cannot hear each other never lend the
+    /// same.
     virtual bool may_lend(std::string_view esrk) const = 0;
 };
 

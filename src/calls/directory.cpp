@@ -108,7 +108,8 @@ CallPtr Directory::by_esrk(const std::string& esrk) const {
 }
 
 std::vector<CallPtr> Directory::sharing_esrk(const std::string& esrk) const {
-    return esrk.empty() ? std::vector<CallPtr>() : under(esrk_key + international_number(esrk, country_code_));
+    return esrk.empty() ? std::vector<CallPtr>()
+                        : under(esrk_key + international_number(esrk, country_code_));
 }
 
 std::vector<CallPtr> Directory::under(const std::string& key) const {

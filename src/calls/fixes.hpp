@@ -9,8 +9,8 @@ namespace haligate::calls {
 /// recent, better one that it agrees with. True if the latest has changed.
 bool add_fix(Call& call, Fix fix, const CoarseFixRule& rule);
 
-/// A fix that arrived in what is now the future would shut out all that follow it. The clock has been set back
-/// since, or another node's runs ahead. It is dated `arrival`, that of the report in hand.
+/// A fix that arrived in what is now the future would shut out all that follow it. The clock has been set
+/// back since, or another node's runs ahead. It is dated `arrival`, that of the report in hand.
 void forget_future(Call& call, Time now, Time arrival);
 
 /// As add_fix(), for a fix that was added before with another address, or none. It takes that one's place.

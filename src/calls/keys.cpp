@@ -35,7 +35,8 @@ void Calls::State::settle_keys(const std::string& id, Claim claim) {
         }
     }
     for (const CallPtr& rival : directory.sharing_esrk(call->identities.esrk)) {
-        if (const CallPtr loser = loser_first(rival).first; rival->id != id && !loser->identities.esrk.empty()) {
+        if (const CallPtr loser = loser_first(rival).first;
+            rival->id != id && !loser->identities.esrk.empty()) {
             amend(loser, [](Call& older) { older.former_esrk = std::exchange(older.identities.esrk, {}); });
         }
     }

@@ -25,8 +25,9 @@ Lender::Lender(Duration guard, calls::Calls& calls, Scheduler& scheduler, Alarms
     : calls_(calls),
       scheduler_(scheduler),
       alarms_(alarms),
-      pools_(guard, [&calls](const std::string& esrk) { return calls.find({.esrk = esrk}) != nullptr; },
-             own_keys(calls.cluster())) {
+      pools_(
+          guard, [&calls](const std::string& esrk) { return calls.find({.esrk = esrk}) != nullptr; },
+          own_keys(calls.cluster())) {
     calls.observe([this](calls::Event event, const calls::CallPtr& call) {
         if (event == calls::Event::released) {
             give_back(call->identities.esrk);

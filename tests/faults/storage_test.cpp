@@ -81,8 +81,9 @@ TEST(ClockStep, EndsNoCall) {
     const TemporaryFolder folder;
     const std::string offset = folder.path() + "/offset";
     write_file(offset, "+0\n");
-    RunningGateway gateway({.environment = {"LD_PRELOAD=" + faketime_library(), "FAKETIME_TIMESTAMP_FILE=" + offset,
-                                            "FAKETIME_NO_CACHE=1", "FAKETIME_DONT_FAKE_MONOTONIC=1"}});
+    RunningGateway gateway(
+        {.environment = {"LD_PRELOAD=" + faketime_library(), "FAKETIME_TIMESTAMP_FILE=" + offset,
+                         "FAKETIME_NO_CACHE=1", "FAKETIME_DONT_FAKE_MONOTONIC=1"}});
     CallLoad load({gateway});
     for (const auto& [step, logged] : {std::pair("+3d\n", "2592"), std::pair("-3d\n", "-518")}) {
         load.await_calls(30);

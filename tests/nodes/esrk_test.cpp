@@ -15,9 +15,12 @@ constexpr std::size_t pool_size = 10;
 class SharedPool : public testing::Test {
 protected:
     SharedPool() {
-        const std::string area = feature_of("sip:sos@psap.example.test", polygon_of({box_ring(-75, 40, -74.9, 40.1)}),
-                                            R"(,"ESRKs":"2025110100-2025110109")");
-        EXPECT_EQ(haligate({"import", "boundaries", "-", "--store", database.url()}, collection_of({area})).status, 0);
+        const std::string area =
+            feature_of("sip:sos@psap.example.test", polygon_of({box_ring(-75, 40, -74.9, 40.1)}),
+                       R"(,"ESRKs":"2025110100-2025110109")");
+        EXPECT_EQ(
+            haligate({"import", "boundaries", "-", "--store", database.url()}, collection_of({area})).status,
+            0);
         std::string relayed = database.url();
         relayed.replace(relayed.find(server), server.size(), relay.address());
         a.emplace(RunningGateway::Options{.config = config, .store = database.url()});
@@ -80,8 +83,9 @@ TEST_F(SharedPool, OneNodeCanLendItAllAndAKeyComesBackWhereverItsCallEnds) {
 
     for (const std::string& esrk : {lent.front(), lent.back()}) {
         json::Value call;
-        call.set("id", database.sql(fmt::format(
-                           "SELECT id FROM haligate_calls.calls WHERE document::json->>'esrk' = '{}'", esrk)));
+        call.set("id",
+                 database.sql(fmt::format(
+                     "SELECT id FROM haligate_calls.calls WHERE document::json->>'esrk' = '{}'", esrk)));
         b->release(call);
         EXPECT_EQ(place_calls(*a, 2), std::vector{esrk});
     }
@@ -117,14 +121,16 @@ TEST_F(SharedPool, ANodeThatOwesCallsKeepsItsShareUntilItIsForgotten) {
     EXPECT_EQ(place_calls(*a, pool_size).size(), pool_size / 2);
 
     EXPECT_EQ(haligate({"nodes", "forget", name, "--store", database.url()}).status, 0);
-    ASSERT_TRUE(eventually([&] { return contains(haligate({"nodes", "list", "--store", database.url()}).out, "100%"); }));
+    ASSERT_TRUE(eventually(
+        [&] { return contains(haligate({"nodes", "list", "--store", database.url()}).out, "100%"); }));
     EXPECT_TRUE(eventually([&] { return !has_alarm(*a, "node."); }));
     EXPECT_EQ(place_calls(*a, pool_size).size(), pool_size / 2);
 }
 
 TEST_F(SharedPool, ANodeThatIsSeenToDieLeavesItsShareToTheOther) {
     b->process().stop(SIGKILL);
-    ASSERT_TRUE(eventually([&] { return contains(haligate({"nodes", "list", "--store", database.url()}).out, "100%"); }));
+    ASSERT_TRUE(eventually(
+        [&] { return contains(haligate({"nodes", "list", "--store", database.url()}).out, "100%"); }));
     EXPECT_EQ(place_calls(*a, pool_size).size(), pool_size);
 }
 

@@ -13,7 +13,8 @@ inline std::string at_floor(const std::string& floor) {
     return fmt::format(R"({{"civic": {{"country": "US", "RD": "Alder", "HNO": "12", "FLR": "{}"}}}})", floor);
 }
 
-inline std::string call_at(const std::string& number, const std::string& floor, const std::string& esrk = "") {
+inline std::string call_at(const std::string& number, const std::string& floor,
+                           const std::string& esrk = "") {
     return fmt::format(R"({{"msisdn": "{}", "esrk": "{}", "location": {}}})", number, esrk, at_floor(floor));
 }
 

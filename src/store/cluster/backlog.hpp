@@ -11,9 +11,9 @@
 
 namespace haligate::store {
 
-/// This node's changes, from when they are made until they are safe. A change is acknowledged once the database
-/// and every node that is present have it. If that fails or takes too long, it is acknowledged from the spool,
-/// and sent later. Any thread may use it.
+/// This node's changes, from when they are made until they are safe. A change is acknowledged once the
+/// database and every node that is present have it. If that fails or takes too long, it is acknowledged from
+/// the spool, and sent later. Any thread may use it.
 class Backlog {
 public:
     Backlog(const std::string& data_folder, Alarms& alarms);
@@ -23,7 +23,8 @@ public:
 
     /// `call` is null for one that has ended.
     void add(const std::string& id, calls::CallPtr call);
-    /// `done`, unless it is empty, runs when all that was added so far is safe. True if that is up to set_aside().
+    /// `done`, unless it is empty, runs when all that was added so far is safe. True if that is up to
+    /// set_aside().
     bool await(calls::CallStore::Done done);
     /// Adds what `find` says that the database lacks, except where there is a newer change.
     void resend(const std::function<CallChanges()>& find);

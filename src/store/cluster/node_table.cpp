@@ -30,7 +30,8 @@ std::string this_machine() {
 /// Safe in a message between nodes, and short enough for PostgreSQL's application_name.
 std::string as_name(std::string_view text) {
     std::string name(text.substr(0, 48));
-    std::erase_if(name, [](unsigned char c) { return std::isalnum(c) == 0 && c != '-' && c != '.' && c != '_'; });
+    std::erase_if(name,
+                  [](unsigned char c) { return std::isalnum(c) == 0 && c != '-' && c != '.' && c != '_'; });
     return name;
 }
 
@@ -41,7 +42,8 @@ std::string name_in(const std::string& data_folder) {
         std::array<char, 256> host{};
         gethostname(host.data(), host.size() - 1);
         const std::string_view whole(host.data());
-        name = as_name(whole.substr(0, std::min<std::size_t>(whole.find('.'), 40))) + '-' + to_hex(random_bytes(3));
+        name = as_name(whole.substr(0, std::min<std::size_t>(whole.find('.'), 40))) + '-' +
+               to_hex(random_bytes(3));
         write_file(path, name + '\n');
     }
     return name;
@@ -76,7 +78,8 @@ std::vector<NodeRow> read_nodes(Database& database) {
     std::vector<NodeRow> nodes;
     while (rows.next()) {
         nodes.push_back({std::string(rows.text(0)), std::string(rows.text(1)), rows.integer(2),
-                         std::string(rows.text(3)), static_cast<Shares>(rows.integer(4)), rows.integer(5) != 0});
+                         std::string(rows.text(3)), static_cast<Shares>(rows.integer(4)),
+                         rows.integer(5) != 0});
     }
     return nodes;
 }

@@ -37,7 +37,8 @@ std::vector<NodeRow> read_nodes(Database& database);
 
 // These need a Transaction.
 
-/// A node that is listed already keeps its shares. It counts as connected for as long as this connection lasts.
+/// A node that is listed already keeps its shares. It counts as connected for as long as this connection
+/// lasts.
 void enter_node(Database& database, const NodeRow& node);
 void set_shares(Database& database, const std::string& name, Shares shares);
 void remove_node(Database& database, const std::string& name);

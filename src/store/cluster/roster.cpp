@@ -153,10 +153,12 @@ void Roster::raise_alarms(const std::map<std::string, Other>& before) {
         } else if (Clock::now() - other.heard > alarm_delay) {
             alarms_.raise(
                 {"node." + name, fmt::format("The node {} has stopped, or cannot reach the database.", name),
-                 "If it is running, it and this node do not see each other's new calls. Its share of each ESRK "
+                 "If it is running, it and this node do not see each other's new calls. Its share of each "
+                 "ESRK "
                  "pool is not lent here.",
-                 fmt::format("Start it, or mend its link. If it is gone for good, run: haligate nodes forget {}",
-                             name)});
+                 fmt::format(
+                     "Start it, or mend its link. If it is gone for good, run: haligate nodes forget {}",
+                     name)});
         }
     }
 }

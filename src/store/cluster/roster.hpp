@@ -38,8 +38,8 @@ public:
     // These need this node's turn to write. Call committed() once what they did has taken effect.
 
     void join();
-    /// Takes up shares that are free, hands over those beyond its fair part, and forgets nodes that have died.
-    /// It refreshes first if `version` says that the table has changed.
+    /// Takes up shares that are free, hands over those beyond its fair part, and forgets nodes that have
+    /// died. It refreshes first if `version` says that the table has changed.
     void amend(std::int64_t version);
     void leave();
     void committed();
