@@ -9,7 +9,7 @@
 
 #include "kit/postgres.hpp"
 #include "kit/requests.hpp"
-#include "kit/running_gateway.hpp"
+#include "kit/watching.hpp"
 
 namespace haligate::kit {
 namespace {
@@ -80,6 +80,14 @@ void release_calls(Node& node, std::deque<std::string>& ids) {
     }
 }
 
+/// A surge that outruns the record store fills its buffer, which is bounded but would pass for growth.
+void let_records_catch_up(const Node& node) {
+    if (!eventually([&] { return metric(node.gateway, "haligate_records_backlog_bytes").value() < 2e6; }) ||
+        metric(node.gateway, "haligate_records_dropped_total") != 0) {
+        throw std::runtime_error("records are not being stored");
+    }
+}
+
 void soak(int calls, std::size_t node_count) {
     const std::string store = node_count > 1 ? Postgres::fresh_url() : "";
     std::deque<Node> nodes;
@@ -96,6 +104,9 @@ void soak(int calls, std::size_t node_count) {
         bid_on_calls(node(1), first, round / static_cast<int>(nodes.size()) % 3);
         if (ids.size() > live) {
             release_calls(node(2), ids);
+        }
+        if (round % 5 == 0) {
+            let_records_catch_up(node(0));
         }
         if ((round + 1) % std::max(rounds / 10, 1) == 0) {
             std::string line = fmt::format("{:>9} calls, MB resident:", (round + 1) * width);

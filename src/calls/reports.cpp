@@ -66,6 +66,19 @@ Record record_of(Report& report, const Fix& fix, const Finding& finding, Event e
     return entry;
 }
 
+void prepare(Fix& fix, const Settings& settings) {
+    fix.location.scan = {};
+    if (auto& position = fix.location.geodetic; position && settings.confidence) {
+        position = at_confidence(std::move(*position), *settings.confidence);
+    }
+}
+
+/// Null if it says nothing.
+FixPtr for_the_record(const Fix& fix) {
+    const bool says_something = fix.location.has_place() || fix.location.pressure || !fix.explanation.empty();
+    return says_something ? std::make_shared<const Fix>(fix) : nullptr;
+}
+
 Record completed(Record entry, CallPtr call, Time now, bool is_latest) {
     entry.call = std::move(call);
     entry.took = now - entry.time;
@@ -170,14 +183,8 @@ void Calls::State::look_up_and_apply(const std::string& id, Report report, Event
 
 void Calls::State::apply(const std::string& id, const Report& report, Fix fix, Record entry, Event event,
                          const Done& done, bool is_revision) {
-    fix.location.scan = {};
-    if (auto& position = fix.location.geodetic; position && settings.confidence) {
-        position = at_confidence(std::move(*position), *settings.confidence);
-    }
-    if (recorder != nullptr &&
-        (fix.location.has_place() || fix.location.pressure || !fix.explanation.empty())) {
-        entry.fix = std::make_shared<const Fix>(fix);
-    }
+    prepare(fix, settings);
+    entry.fix = recorder != nullptr ? for_the_record(fix) : nullptr;
     // Pressure alone must not pass the place that is held off as a fresh one.
     const bool has_place = fix.location.has_place();
     transact([&](Deferred& deferred) {

@@ -400,7 +400,10 @@ Router::Controls Router::route(Request request, Done done) {
             });
         };
     };
-    return {control(&Session::abandon), control(&Session::hurry)};
+    Controls controls;
+    controls.cancel = control(&Session::abandon);
+    controls.hurry = control(&Session::hurry);
+    return controls;
 }
 
 }  // namespace haligate::routing

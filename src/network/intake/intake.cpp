@@ -96,17 +96,17 @@ void Intake::route(const net::HttpRequest& request, const net::Client& client,
         calls_.release(std::string(path[2]), acknowledge(204, {}, respond), std::move(report.from));
     } else if (path.size() == 3 || request.method != "POST") {
         respond(in_json(net::HttpResponse::method_not_allowed(path.size() == 3 ? "DELETE" : "POST")));
-    } else if (path.size() == 2 && !calls_.admission().admits(calls::Rank::first_bid)) {
+    } else if (const calls::CallPtr call =
+                   path.size() == 2 ? nullptr : calls_.find_by_id(std::string(path[2]));
+               path.size() > 2 && !call) {
+        respond(no_such_call());
+    } else if (!calls_.admission().admits(calls::rank_of_report(call.get()))) {
         respond(overloaded());
-    } else if (path.size() == 2) {
+    } else if (!call) {
         const std::optional<Morphology> morphology = read_new_call(request, report);
         auto done = route_and_acknowledge(request, report, respond);
         calls_.open(std::move(report),
                     morphology ? noting(*morphology, calls_, std::move(done)) : std::move(done));
-    } else if (const calls::CallPtr call = calls_.find_by_id(std::string(path[2])); !call) {
-        respond(no_such_call());
-    } else if (!calls_.admission().admits(calls::rank_of_report(call.get()))) {
-        respond(overloaded());
     } else {
         read_new_location(request, report);
         auto done = acknowledge(201, report.losses, respond);
