@@ -44,8 +44,8 @@ struct Client {
     bool admits(const HttpRequest& request) const;
 };
 
-/// A face's `[[face.client]]` tables. Fails if there are none, or if two share an id: a face with no access
-/// rule does not start.
+/// A face's `[[face.client]]` tables. Fails if two share an id. There may be none, as after a reload that
+/// removes the face.
 std::vector<settings::Table> client_tables(const settings::Table& face);
 
 /// The answer to a request that no client's rule admits.
