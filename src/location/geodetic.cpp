@@ -72,6 +72,19 @@ std::string normalise(Polygon& polygon) {
     return stray == vertices.end() ? "" : normalise(*stray);
 }
 
+/// For an impossible shape: the circle that holds it, if only a minor axis, an inner radius or an angle is at
+/// fault.
+std::optional<Circle> bound_of(const Shape& shape) {
+    std::optional<Circle> bound;
+    if (const auto* ellipse = std::get_if<Ellipse>(&shape); ellipse && is_length(ellipse->semi_major)) {
+        bound = {ellipse->centre, std::fmax(ellipse->semi_major, ellipse->semi_minor)};
+    } else if (const auto* arc = std::get_if<ArcBand>(&shape);
+               arc && !std::isgreater(arc->inner_radius, arc->outer_radius)) {
+        bound = {arc->centre, arc->outer_radius};
+    }
+    return bound && bound->radius > 0 && normalise(*bound).empty() ? bound : std::nullopt;
+}
+
 }  // namespace
 
 bool is_on_earth(LatLon point) {
@@ -81,8 +94,14 @@ bool is_on_earth(LatLon point) {
 std::optional<Geodetic> checked(Geodetic position, Losses& losses) {
     std::string fault = std::visit([](auto& shape) { return normalise(shape); }, position.shape);
     if (!fault.empty()) {
-        losses.dropped("position", std::move(fault));
-        return std::nullopt;
+        const std::optional<Circle> bound = bound_of(position.shape);
+        if (!bound) {
+            losses.dropped("position", std::move(fault));
+            return std::nullopt;
+        }
+        losses.changed("shape", fault + ", so it became a circle that encloses it");
+        position.shape = *bound;
+        position.distribution = Distribution::unknown;
     }
     if (auto& altitude = position.altitude) {
         // The range of TS 23.032, which no phone leaves.

@@ -80,6 +80,18 @@ TEST(Pidf, ImpossibleShapesAmongTheSamplesAreDropped) {
     }
 }
 
+TEST(Pidf, ABadDetailOfAShapeLeavesThePosition) {
+    Losses losses;
+    const auto read = [&](std::string_view shape) { return pidf::read_shape(xml::parse(shape), losses); };
+    EXPECT_EQ(read("<Ellipsoid><pos>1 2 "
+                   "30</pos><semiMajorAxis>50</semiMajorAxis><semiMinorAxis>9</"
+                   "semiMinorAxis><verticalAxis>?</verticalAxis></Ellipsoid>"),
+              (Geodetic{Circle{{1, 2}, 50}, Altitude{30}}));
+    EXPECT_EQ(read("<ArcBand><pos>1 2</pos><outerRadius>50</outerRadius></ArcBand>"),
+              (Geodetic{Circle{{1, 2}, 50}}));
+    EXPECT_EQ(losses.all().size(), 3U);
+}
+
 TEST(Pidf, EverySampleLocationIsRewrittenValidAndUnchanged) {
     REQUIRE_CORPUS();
     int locations = 0;

@@ -1,3 +1,5 @@
+#include <cmath>
+
 #include "haligate/location/confidence.hpp"
 #include "haligate/location/geometry.hpp"
 #include "haligate/location/identity.hpp"
@@ -32,6 +34,24 @@ TEST(Geodetic, AnImpossibleShapeGoesButAnImpossibleDetailGoesAlone) {
     EXPECT_EQ(checked(Geodetic{Ellipse{{40, 10}, 5, 9, 100}, Altitude{1e9}, 250}, losses),
               (Geodetic{Ellipse{{40, 10}, 9, 5, 10}}));
     EXPECT_EQ(losses.all().size(), 5U);
+}
+
+TEST(Geodetic, AShapeWithASoundReachIsEnclosedRatherThanLost) {
+    const LatLon site{40, 10};
+    for (const Shape& shape : std::vector<Shape>{
+             Ellipse{site, 90, -1, 5}, Ellipse{site, 90, NAN, 5}, Ellipse{site, 20, 90, NAN},
+             ArcBand{site, NAN, 90, 0, 60}, ArcBand{site, 10, 90, NAN, 60}, ArcBand{site, 10, 90, 0, 0}}) {
+        Losses losses;
+        EXPECT_EQ(checked(Geodetic{shape, Altitude{7}, 68, Distribution::rectangular}, losses),
+                  (Geodetic{Circle{site, 90}, Altitude{7}, 68}));
+        EXPECT_EQ(losses.all().size(), 1U);
+    }
+    for (const Shape& shape : std::vector<Shape>{
+             Ellipse{site, -1, 90, 5}, Ellipse{site, NAN, 90, 5}, Ellipse{site, 0, NAN, 5},
+             Ellipse{{140, 10}, 90, NAN, 5}, ArcBand{site, 100, 90, 0, 60}, ArcBand{site, 10, NAN, 0, 60}}) {
+        Losses losses;
+        EXPECT_FALSE(checked(Geodetic{shape}, losses));
+    }
 }
 
 TEST(Geometry, AnEnclosingCircleHoldsEveryPartOfItsShape) {

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/core.h>
 
@@ -48,9 +49,11 @@ LatLon read_point(const Value& point) {
 }
 
 /// The members present tell the shape, so `shape` is only for people.
-Shape read_shape(const Value& object, Losses& losses) {
+Shape read_shape(const Value& object) {
     const auto has = [&](std::string_view key) { return !object[key].is_null(); };
     const auto number = [&](std::string_view key) { return required_number(object, key); };
+    // checked() makes do without these.
+    const auto detail = [&](std::string_view key) { return object[key].number().value_or(NAN); };
     if (has("points")) {
         Polygon polygon;
         for (const Value& point : object["points"].items()) {
@@ -60,16 +63,11 @@ Shape read_shape(const Value& object, Losses& losses) {
     }
     const LatLon centre = read_point(object);
     if (has("outer_radius") || has("inner_radius")) {
-        return ArcBand{centre, number("inner_radius"), number("outer_radius"), number("start_angle"),
-                       number("opening_angle")};
-    }
-    if (has("semi_major") && !(has("semi_minor") && has("orientation"))) {
-        losses.changed("ellipse",
-                       "it lacks semi_minor or orientation, so it became a circle that encloses it");
-        return Circle{centre, std::max(number("semi_major"), has("semi_minor") ? number("semi_minor") : 0)};
+        return ArcBand{centre, detail("inner_radius"), number("outer_radius"), detail("start_angle"),
+                       detail("opening_angle")};
     }
     if (has("semi_major") || has("semi_minor")) {
-        return Ellipse{centre, number("semi_major"), number("semi_minor"), number("orientation")};
+        return Ellipse{centre, number("semi_major"), detail("semi_minor"), detail("orientation")};
     }
     if (has("radius")) {
         return Circle{centre, number("radius")};
@@ -85,7 +83,7 @@ std::optional<Geodetic> read_geodetic(const Value& object, Losses& losses) {
                          losses);
     Geodetic position;
     try {
-        position.shape = read_shape(object, losses);
+        position.shape = read_shape(object);
     } catch (const BadInput& error) {
         losses.dropped("position", error.what());
         return std::nullopt;

@@ -158,6 +158,14 @@ Shape read_unchecked(const Element& shape, Losses& losses) {
     const auto centre = [&] { return read_coord(required(shape, "coord")); };
     const auto length = [&](std::string_view child) { return read_length(shape, child); };
     const auto angle = [&](std::string_view child) { return read_angle(shape, child); };
+    // checked() makes do without these.
+    const auto detail = [](const auto& read, std::string_view child) -> double {
+        try {
+            return read(child);
+        } catch (const BadInput&) {
+            return NAN;
+        }
+    };
     if (name == "Point") {
         return Point{centre()};
     }
@@ -165,7 +173,7 @@ Shape read_unchecked(const Element& shape, Losses& losses) {
         return Circle{centre(), length("radius")};
     }
     if (name == "EllipticalArea") {
-        return Ellipse{centre(), length("semiMajor"), length("semiMinor"), angle("angle")};
+        return Ellipse{centre(), length("semiMajor"), detail(length, "semiMinor"), detail(angle, "angle")};
     }
     if (name == "CircularArcArea" && shape.child_text("outRadius").empty()) {
         losses.cut(name, "it has no outRadius, so only its centre is known");
@@ -173,8 +181,8 @@ Shape read_unchecked(const Element& shape, Losses& losses) {
     }
     if (name == "CircularArcArea") {
         // Despite its name, stopAngle is the width of the opening.
-        return ArcBand{centre(), length("inRadius"), length("outRadius"), angle("startAngle"),
-                       angle("stopAngle")};
+        return ArcBand{centre(), detail(length, "inRadius"), length("outRadius"), detail(angle, "startAngle"),
+                       detail(angle, "stopAngle")};
     }
     if (name == "Polygon" || name == "LinearRing") {
         return read_polygon(shape, losses);
@@ -197,6 +205,9 @@ Shape read_any(const Element& shape, Losses& losses) {
     const std::optional<Geodetic> position = checked(Geodetic{read_unchecked(shape, losses)}, faults);
     if (!position) {
         throw BadInput(faults.all().front().reason);
+    }
+    for (const Loss& change : faults.all()) {
+        losses.changed(change.item, change.reason);
     }
     return position->shape;
 }

@@ -62,6 +62,15 @@ double read_measure(const Element& shape, std::string_view name) {
     throw BadInput(fmt::format("{} is in the unknown unit {}", name, quote(unit)));
 }
 
+/// For a measure that checked() can do without. Not a number if it is unusable.
+double read_detail(const Element& shape, std::string_view name) {
+    try {
+        return read_measure(shape, name);
+    } catch (const BadInput&) {
+        return NAN;
+    }
+}
+
 /// Reads a `pos`, and sets the altitude if it has one.
 LatLon read_pos(const Element& pos, Geodetic& position) {
     const std::vector<double> numbers = read_coordinates(pos);
@@ -104,6 +113,7 @@ Geodetic read_unchecked(const Element& shape) {
     Geodetic position;
     const std::string& name = shape.name;
     const auto measure = [&](std::string_view child) { return read_measure(shape, child); };
+    const auto detail = [&](std::string_view child) { return read_detail(shape, child); };
     const auto centre = [&] {
         return read_pos(required(shape, shape.child("coordinates") != nullptr ? "coordinates" : "pos"),
                         position);
@@ -114,20 +124,20 @@ Geodetic read_unchecked(const Element& shape) {
         position.shape = Circle{centre(), measure("radius")};
     } else if (name == "Ellipse" || name == "Ellipsoid") {
         position.shape =
-            Ellipse{centre(), measure("semiMajorAxis"), measure("semiMinorAxis"), measure("orientation")};
+            Ellipse{centre(), measure("semiMajorAxis"), detail("semiMinorAxis"), detail("orientation")};
     } else if (name == "ArcBand") {
-        position.shape = ArcBand{centre(), measure("innerRadius"), measure("outerRadius"),
-                                 measure("startAngle"), measure("openingAngle")};
+        position.shape = ArcBand{centre(), detail("innerRadius"), measure("outerRadius"),
+                                 detail("startAngle"), detail("openingAngle")};
     } else if (name == "Polygon" || name == "Prism") {
         position.shape = read_polygon(shape, name == "Prism" || crs.ends_with("4979"), position);
     } else {
         throw BadInput(quote(name) + " is not a shape of RFC 5491");
     }
     if (position.altitude && name == "Prism") {
-        const double height = measure("height");
+        const double height = detail("height");
         position.altitude = Altitude{position.altitude->metres + height / 2, std::abs(height) / 2};
     } else if (position.altitude && (name == "Sphere" || name == "Ellipsoid")) {
-        position.altitude->uncertainty = measure(name == "Sphere" ? "radius" : "verticalAxis");
+        position.altitude->uncertainty = detail(name == "Sphere" ? "radius" : "verticalAxis");
     }
     return position;
 }
