@@ -198,6 +198,24 @@ TEST_F(Mlp, ABadFieldCostsNothingElse) {
     EXPECT_EQ(losses.all().size(), 5);
 }
 
+TEST_F(Mlp, ABadAngleCostsOnlyTheShapesOutline) {
+    const Location location = read_pd(R"(<shape><EllipticalArea><coord><X>1</X><Y>2</Y></coord><angle/>
+        <semiMajor>50</semiMajor><semiMinor>25</semiMinor></EllipticalArea></shape>)");
+    EXPECT_EQ(location.geodetic, (Geodetic{Circle{{1, 2}, 50}}));
+    EXPECT_TRUE(mentions(losses, "encloses"));
+}
+
+TEST_F(Mlp, ACellSitesAddressNeverPassesForTheCallers) {
+    Location location = kit::location_from(R"({"civic": {"RD": "Mast"}, "method": "Cell", "sources": ["GPS"],
+        "geodetic": {"lat": 41.5, "lon": -88.25, "radius": 9}})");
+    EXPECT_EQ(xpath(write(location), "concat(//@pos_method, count(//civicloc), //radius)"), "GPS09");
+    EXPECT_TRUE(mentions(losses, "address"));
+    EXPECT_EQ(xpath(write(location, {.method_extension = true}), "concat(//civicloc, //haligate_method)"),
+              "MastCell");
+    location.geodetic.reset();
+    EXPECT_EQ(xpath(write(location), "concat(//@pos_method, //civicloc)"), "CELLMast");
+}
+
 TEST_F(Mlp, NamesEachFaultInARequest) {
     const std::string msid = "<msid>12025550123</msid>";
     EXPECT_EQ(refusal_of(msid + "<vendor/>"), Resid::ok);

@@ -91,7 +91,13 @@ private:
                !response_.positions.front().location.civic.empty();
     }
 
-    bool has_civicloc(const Location& location) const { return version_ >= v3_3 && !location.civic.empty(); }
+    /// Only pos_method CELL, or our token, shows that an address is the cell site's. Beside a measured
+    /// position it would pass for the caller's.
+    bool has_civicloc(const Location& location) const {
+        const bool would_mislead =
+            location.has_cell_address() && !location.is_cell_estimate() && !dialect_.method_extension;
+        return version_ >= v3_3 && !location.civic.empty() && !would_mislead;
+    }
 
     bool has_method_token(const Position& position) const {
         return dialect_.method_extension && !position.location.method.empty() &&
@@ -116,7 +122,9 @@ private:
     /// The version's names for the position methods, chief first. One that it cannot name is OTHER.
     std::vector<std::string> method_names(const Location& location) {
         std::vector<std::string> names;
-        for (const std::string& source : tables_.methods.position_methods(location)) {
+        for (const std::string& source : location.is_cell_estimate()
+                                             ? std::vector<std::string>{"Cell"}
+                                             : tables_.methods.position_methods(location)) {
             const mapping::Method* method = tables_.methods.find(source);
             const std::span<const std::string> choices =
                 method != nullptr ? method->mlp : std::span<const std::string>();
