@@ -32,6 +32,26 @@ TEST(Intake, ABadFieldIsWarnedOfAndTheRestIsUsed) {
     EXPECT_FALSE(contains(held_answer(call), "Point"));
 }
 
+TEST(Intake, ZerosInPlaceOfAFixNeverReachAPsap) {
+    const RunningGateway gateway;
+    const json::Value call = gateway.open_call(R"({"msisdn": "2025550123",
+        "location": {"civic": {"HNO": "12"}, "geodetic": {"lat": 0, "lon": 0, "radius": 0}}})");
+    EXPECT_EQ(call["warnings"].items().size(), 1U);
+    EXPECT_EQ(post(gateway, "/v1/calls/" + call["id"].text() + "/locations",
+                   R"({"geodetic": {"lat": 0, "lon": 0}})")
+                  .status,
+              400);
+    const std::string report =
+        R"(<svc_result><emerep><eme_event eme_trigger="EME_HO"><eme_pos><msid>2025550123</msid>
+        <pd><shape><Point><coord><X>0 00 00N</X><Y>0 00 00E</Y></coord></Point></shape></pd>
+        </eme_pos></eme_event></emerep></svc_result>)";
+    EXPECT_EQ(net::fetch(gateway.address("mlp"), net::post("text/xml", report)).status, 200);
+    EXPECT_EQ(text_of(held_answer(call), "HNO"), "12");
+    EXPECT_FALSE(contains(held_answer(call), "gml:pos"));
+    gateway.add_location(call, R"({"geodetic": {"lat": 0, "lon": 0, "radius": 30}})");
+    EXPECT_EQ(text_of(held_answer(call), "pos"), "0 0");
+}
+
 TEST(Intake, BadRequestsGetTheirStatusAndCause) {
     const RunningGateway gateway;
     const std::string call = "/v1/calls/" + gateway.open_call(R"({"imei": "490154203237518"})")["id"].text();
