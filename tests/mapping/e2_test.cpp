@@ -42,6 +42,13 @@ protected:
     Losses losses;
 };
 
+TEST_F(E2Mapping, NoLevelIsClaimedForAnAddressOfWhichNothingIsSent) {
+    EXPECT_EQ(source(R"({"civic": {"country": "US", "A1": "IL"}, "method": "NEAD-DL2", "sources": ["GPS"],
+        "pressure": 99000, "geodetic": {"lat": 41, "lon": -88}})"),
+              17);
+    EXPECT_EQ(source(R"({"civic": {"country": "US", "LMK": "Elm Hall"}})"), 55);
+}
+
 TEST_F(E2Mapping, ATypeWordGoesOnlyWhereItRepeatsTheDescriptorBeforeOneWord) {
     EXPECT_EQ(loc({{BLD, "bldg. C"}, {FLR, "22ND FL"}, {UNIT, "Apt #4"}}), "BLD C FLR 22 UNIT #4");
     EXPECT_EQ(loc({{BLD, "Building A North"}, {FLR, "Ground Floor"}}),
