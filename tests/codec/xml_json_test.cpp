@@ -30,6 +30,8 @@ TEST(Xml, ReadsEveryEncodingEvenAgainstItsDeclaration) {
         EXPECT_EQ(xml::parse(document).text, "Cañon") << document;
     }
     EXPECT_EQ(xml::parse(declared("ISO-8859-2") + "<a>\xA3\xF3\x64\xBC</a>").text, "Łódź");
+    EXPECT_EQ(xml::parse(declared("ISO-8859-1") + "<a>O\x92Neil</a>").text, "O’Neil");
+    EXPECT_EQ(xml::parse(declared("ISO-8859-15") + "<a>\xBDuf</a>").text, "œuf");
 }
 
 TEST(Xml, PrefixesAreFreeAndNeedNotBeDeclared) {

@@ -93,14 +93,15 @@ private:
 };
 
 /// A code page is believed only where the bytes are not UTF-8 already: tools re-save a file and leave its
-/// declaration as it was.
+/// declaration as it was. What is called Latin-1 is mostly Windows-1252, which decode_text() assumes.
 bool declares_code_page(std::string_view bytes) {
     if (!bytes.starts_with("<?xml")) {
         return false;
     }
     const std::string declared = to_lower(bytes.substr(0, bytes.find('>')));
-    return declared.find("encoding") != std::string::npos && declared.find("utf") == std::string::npos &&
-           declared.find("ascii") == std::string::npos && !is_utf8(bytes);
+    const auto says = [&](std::string_view word) { return declared.find(word) != std::string::npos; };
+    return says("encoding") && !says("utf") && !says("ascii") && !says("8859-1\"") && !says("8859-1'") &&
+           !is_utf8(bytes);
 }
 
 /// What ends the comment, processing instruction or quoted value that begins here. Empty if none does.
