@@ -6,6 +6,7 @@
 #include "kit/service_areas.hpp"
 #include "kit/sip_text.hpp"
 #include "store/home.hpp"
+#include "support/crypto.hpp"
 
 namespace haligate::kit {
 namespace {
@@ -99,6 +100,15 @@ protected:
     std::optional<RawSocket> link;
     int count = 0;
 };
+
+TEST_F(Lrf, ReadsALocationInBase64) {
+    start();
+    const std::string redirect =
+        invite(by_value + permission,
+               "--b\r\nContent-ID: <here@example.test>\r\nContent-Transfer-Encoding: BASE64\r\n\r\n" +
+                   to_base64(pidf_circle(-75.05)).insert(76, "\r\n") + "\r\n--b--\r\n");
+    EXPECT_TRUE(contains(dereference(redirect, "emergencyDispatch").body, "40.05 -75.05"));
+}
 
 TEST_F(Lrf, RoutesWithNoDataAndThenOnAnImportWithoutARestart) {
     start();

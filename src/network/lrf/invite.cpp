@@ -146,9 +146,19 @@ void add_leaves(const Message& message, int depth, std::vector<Message>& leaves,
     }
 }
 
+/// A body part may be in base64, broken into lines (RFC 2045 clause 6.8).
+std::string decoded_body(const Message& part) {
+    if (!equals_ignoring_case(trim(part.header("Content-Transfer-Encoding").value_or("")), "base64")) {
+        return part.body;
+    }
+    std::string digits = part.body;
+    std::erase_if(digits, [](unsigned char c) { return c <= ' '; });
+    return from_base64(digits);
+}
+
 void add_location(const Message& part, Invite& invite, Losses& losses) {
     try {
-        Location location = pidf::read(xml::parse(part.body), losses).location;
+        Location location = pidf::read(xml::parse(decoded_body(part)), losses).location;
         if (location.geodetic && enclosing_circle(location.geodetic->shape).centre == LatLon{0, 0}) {
             losses.dropped("position", "0, 0 is what a phone with no fix sends");
             location.geodetic.reset();
