@@ -9,12 +9,24 @@ bool is_future_dated(const Fix& fix) {
     return *fix.location.time > fix.received + std::chrono::minutes(5);
 }
 
+/// How long after `held` a fix was taken; zero for one that came later, if their times are too rough to say.
+/// MLP, AML and many senders count whole seconds, and an undated fix was taken some time before it arrived.
+Duration time_since(const Fix& held, const Fix& fix) {
+    using std::chrono::seconds;
+    const Time taken = *fix.location.time;
+    const Duration gap = taken - *held.location.time;
+    const seconds doubt(held.location.time == held.received           ? 5
+                        : taken == std::chrono::floor<seconds>(taken) ? 1
+                                                                      : 0);
+    return fix.received >= held.received && gap > -doubt ? std::max(gap, Duration::zero()) : gap;
+}
+
 /// A fix from a wrong clock must not shut out every true one after it, so the two go by arrival.
 /// So does a fix that bears the time of its own arrival, since none can have been taken later.
 bool follows(const Fix& fix, const FixPtr& held) {
     return !held || is_future_dated(fix) != is_future_dated(*held) ||
            (fix.location.time == fix.received && fix.received >= held->received) ||
-           fix.location.time >= held->location.time;
+           time_since(*held, fix) >= Duration::zero();
 }
 
 /// Pressure or speed without a place adds to the latest fix, rather than hiding it.
@@ -53,9 +65,11 @@ bool overlap(const Circle& a, const Circle& b) {
 }
 
 /// Whether `coarse`, though taken later, adds nothing to `better`. `cell` is the call's previous Phase I fix.
-bool yields(const Location& coarse, const Location& better, const FixPtr& cell, const CoarseFixRule& rule) {
+bool yields(const Fix& coarse_fix, const Fix& better_fix, const FixPtr& cell, const CoarseFixRule& rule) {
+    const Location& coarse = coarse_fix.location;
+    const Location& better = better_fix.location;
     const bool is_cell = coarse.is_cell_estimate();
-    const Duration gap = *coarse.time - *better.time;
+    const Duration gap = time_since(better_fix, coarse_fix);
     if (gap < Duration::zero() || gap >= rule.yields_for || better.is_cell_estimate() ||
         (!is_cell && !coarse.civic.empty() && !coarse.has_cell_address())) {
         return false;
@@ -98,12 +112,12 @@ bool add_fix(Call& call, Fix fix, const CoarseFixRule& rule) {
         call.initial = added;
     }
     if (call.is_located()) {
-        const Location& held = call.latest->location;
-        if (yields(added->location, held, previous_cell, rule)) {
+        const Fix& held = *call.latest;
+        if (yields(*added, held, previous_cell, rule)) {
             return add_measurements(call, *added);
         }
         // The order of arrival must not matter: an accurate fix is often overtaken by a cell's.
-        if (!follows(*added, call.latest) && !yields(held, added->location, nullptr, rule)) {
+        if (!follows(*added, call.latest) && !yields(held, *added, nullptr, rule)) {
             return false;
         }
     }

@@ -44,6 +44,26 @@ TEST(Fixes, AnyOtherLaterFixBecomesTheLatest) {
         << "with an address";
 }
 
+TEST(Fixes, WhereTimesAreTooRoughToOrderTwoFixesTheirArrivalDoes) {
+    // Both arrive at 10:00:00.600.
+    const auto radius_held = [](std::string_view first_time, std::string_view second_time,
+                                double radius = 30) {
+        const auto dated = [](std::string_view time) {
+            return time.empty() ? "" : fmt::format(R"(, "time": "2026-01-15T{}Z")", time);
+        };
+        kit::TestCalls test;
+        test.clock.advance(600ms);
+        const CallPtr call = test.open({.msisdn = "2025550123"}, circle(0, 20, "GPS", dated(first_time)));
+        return radius_of(test.add_location(call, circle(10, radius, "GPS", dated(second_time)))->latest);
+    };
+    EXPECT_EQ(radius_held("10:00:00.400", "10:00:00"), 30);
+    EXPECT_EQ(radius_held("10:00:00.400", "10:00:00.300"), 20);
+    EXPECT_EQ(radius_held("10:00:00", "09:59:59"), 20);
+    EXPECT_EQ(radius_held("", "09:59:57"), 30);
+    EXPECT_EQ(radius_held("", "09:59:55"), 20);
+    EXPECT_EQ(radius_held("", "09:59:57", 900), 20) << "a much coarser one still yields";
+}
+
 TEST(Fixes, AFixThatYieldsStillGivesItsPressureAndItsCell) {
     kit::TestCalls test;
     const CallPtr call = test.add_location(test.open({.msisdn = "2025550123"}, circle(0, 20)),
