@@ -46,12 +46,14 @@ TEST(AddressImport, RefusesOnlyTheBadRowsAndSaysWhy) {
     const kit::Outcome import = points.import_text(
         header +
         "1,Elm,St,Tarn,MA,42,-71\n,Elm,St,Tarn,MA,42,-71\n3,,,Tarn,MA,42,-71\n4,Elm,St,Tarn,MA,,-71\n"
-        "5,Elm,St,Tarn,MA,42,771234\n6,Elm,St,Tarn,MA,0,0\nnone,Elm,St,Tarn,MA,42,-71\n");
+        "5,Elm,St,Tarn,MA,42,771234\n6,Elm,St,Tarn,MA,0,0\nnone,Elm,St,Tarn,MA,42,-71\n7,Elm,St,Tarn,MA,-71,"
+        "42\n");
     EXPECT_EQ(import.status, 1);
     for (const std::string_view message :
          {"row 3, column Add_Number", "row 4, column St_Name",
           "row 5, column Latitude: the latitude is missing", "row 6, column Longitude",
-          "row 7, column Latitude: 0, 0", "row 8, column Add_Number"}) {
+          "row 7, column Latitude: 0, 0", "row 8, column Add_Number",
+          "row 9, column Latitude: this is in Antarctica"}) {
         EXPECT_TRUE(contains(import.err, message));
     }
     EXPECT_TRUE(points.validate("1 Elm St").is_valid());

@@ -45,6 +45,10 @@ public:
         if (position == LatLon()) {
             throw tabular::BadCell(latitude_, "0, 0 stands for a missing position");
         }
+        // There lies only Antarctica, and there eastern North America lands if its columns are swapped.
+        if (position.lat < -60) {
+            throw tabular::BadCell(latitude_, "this is in Antarctica; are latitude and longitude swapped?");
+        }
         if (indexer_) {
             indexer_->add(civic, position);
         }
