@@ -39,12 +39,21 @@ std::string_view without_type_word(std::string_view value, const E2Table::LocPar
     return part.ordinals && !number.empty() && is_type_word(words[1]) ? number : value;
 }
 
+/// RFC 4119 had the street in A6, and some peers still put it there.
+CivicAddress with_street_in_rd(CivicAddress address) {
+    if (!address.has(CivicField::RD) && address.has(CivicField::A6)) {
+        address.set(CivicField::RD, std::string(address.get(CivicField::A6)));
+        address.erase(CivicField::A6);
+    }
+    return address;
+}
+
 /// Builds one description, and keeps track of which elements have found a place in it.
 class Describer {
 public:
     Describer(const E2Table& table, const Location& location, const E2Options& options, Losses& losses)
         : table_(table),
-          address_(without_2024_elements(location.civic)),
+          address_(with_street_in_rd(without_2024_elements(location.civic))),
           pressure_(location.pressure),
           options_(options),
           losses_(losses) {}

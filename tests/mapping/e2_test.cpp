@@ -49,6 +49,11 @@ TEST_F(E2Mapping, NoLevelIsClaimedForAnAddressOfWhichNothingIsSent) {
     EXPECT_EQ(source(R"({"civic": {"country": "US", "LMK": "Elm Hall"}})"), 55);
 }
 
+TEST_F(E2Mapping, AStreetInA6StandsInForAMissingRd) {
+    EXPECT_EQ(field("STN", {.civic = {{A6, "Elm"}, {STS, "Street"}}}), "Elm Street");
+    EXPECT_EQ(field("STN", {.civic = {{A6, "Old Town"}, {RD, "Elm"}}}), "Elm");
+}
+
 TEST_F(E2Mapping, ATypeWordGoesOnlyWhereItRepeatsTheDescriptorBeforeOneWord) {
     EXPECT_EQ(loc({{BLD, "bldg. C"}, {FLR, "22ND FL"}, {UNIT, "Apt #4"}}), "BLD C FLR 22 UNIT #4");
     EXPECT_EQ(loc({{BLD, "Building A North"}, {FLR, "Ground Floor"}}),
