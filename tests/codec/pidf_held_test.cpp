@@ -166,6 +166,22 @@ TEST(Pidf, TheGeocodeOfANeadAnswerIsNoPosition) {
     EXPECT_EQ(document.location.method, "ELS-WiFi");
 }
 
+TEST(Pidf, TheCallersOwnPlaceComesBeforeTheCellsWhateverTheirOrder) {
+    Losses losses;
+    const Location location = pidf::read(xml::parse(R"(<presence>
+        <tuple><geopriv><location-info><Circle><pos>1 2</pos><radius>2000</radius></Circle>
+          <civicAddress><RD>Mast</RD></civicAddress></location-info><method>Cell</method></geopriv></tuple>
+        <tuple><geopriv><location-info><Point><pos>3 4</pos></Point></location-info><method>GPS</method></geopriv></tuple>
+        <tuple><geopriv><location-info><civicAddress><RD>Elm</RD></civicAddress></location-info>
+          <method>NEAD-DL1</method></geopriv></tuple></presence>)"),
+                                         losses)
+                                  .location;
+    EXPECT_EQ(location, (Location{.civic = {{RD, "Elm"}},
+                                  .method = "NEAD-DL1",
+                                  .geodetic = Geodetic{Point{{3, 4}}},
+                                  .sources = {"GPS"}}));
+}
+
 TEST(Held, ReadsTheSampleRequests) {
     REQUIRE_CORPUS();
     const auto request = [](const std::string& name) {

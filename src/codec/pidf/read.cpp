@@ -35,6 +35,9 @@ std::vector<Chunk> chunks_of(const Element& root) {
                 add_chunks(*holder, holder->child_text("timestamp"), chunks);
             }
         }
+        // The first counts (RFC 5491 clause 3), but the cell's place must not hide the caller's own.
+        std::ranges::stable_partition(
+            chunks, [](const Chunk& chunk) { return !equals_ignoring_case(chunk.method, "Cell"); });
         return chunks;
     }
     add_chunks(root, "", chunks);
