@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include "base/counts.hpp"
+
 namespace haligate::nead {
 namespace {
 
@@ -69,8 +71,8 @@ void Suspicion::strike(std::span<const Mac> strays) {
         newer_strikes_.insert(older_strikes_.extract(mac));
         const auto flag = [this, mac] {
             points_.flag_suspicious(
-                mac, fmt::format("In {} scans it was heard with points that lie far from its address.",
-                                 settings_.strikes));
+                mac, fmt::format("In {} it was heard with points that lie far from its address.",
+                                 counted(settings_.strikes, "scan")));
         };
         if (++newer_strikes_[mac] >= settings_.strikes && worker_.submit(flag)) {
             newer_strikes_.erase(mac);

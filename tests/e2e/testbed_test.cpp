@@ -156,7 +156,7 @@ TEST_F(Testbed, TakesResultsFromTheGatewaysRecords) {
     EXPECT_EQ(share(report["conditions"].items().at(1)["located"]), "1/2");
     EXPECT_EQ(report["scans"].items().at(1)["observed"]["value"].number(), 2);
     EXPECT_EQ(share(report["scans"].items().at(1)["serving"]), "1/1");
-    EXPECT_TRUE(contains(report["warnings"].items().at(0).text(), "1 of the calls placed"));
+    EXPECT_TRUE(contains(report["warnings"].items().at(0).text(), "1 call that was placed is not"));
 }
 
 TEST(TestbedStatistics, IntervalsMatchKnownValues) {

@@ -4,6 +4,7 @@
 #include "app/commands/commands.hpp"
 #include "app/commands/mappings_option.hpp"
 #include "app/data_options.hpp"
+#include "base/counts.hpp"
 #include "base/files.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
@@ -57,8 +58,10 @@ int run_testbed(const Arguments& arguments) {
     }
     testbed::Report report = testbed::make_report(score, live, testbed::check_plan(score, judge));
     if (unrecorded > 0) {
-        report.warnings.push_back(fmt::format(
-            "{} of the calls placed are not in the records, and count as not located.", unrecorded));
+        report.warnings.push_back(
+            fmt::format("{} as not located.",
+                        counted(unrecorded, "call that was placed is not in the records, and counts",
+                                "calls that were placed are not in the records, and count")));
     }
     bool stdout_is_free = true;
     const auto write = [&](const std::string& option, const std::function<std::string()>& render) {

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "base/counts.hpp"
 #include "haligate/base/error.hpp"
 
 namespace haligate::ber {
@@ -96,8 +97,9 @@ Element take(std::string_view& bytes) {
     const Element element{header->tag, bytes.substr(0, header->size),
                           bytes.substr(header->size, header->content_size)};
     if (element.content.size() < header->content_size) {
-        throw BadInput(fmt::format("element {:02X} claims {} octets, but only {} follow", header->tag,
-                                   header->content_size, element.content.size()));
+        throw BadInput(fmt::format("element {:02X} claims {}, but only {}", header->tag,
+                                   counted(header->content_size, "octet"),
+                                   counted(element.content.size(), "follows", "follow")));
     }
     bytes.remove_prefix(header->size + header->content_size);
     return element;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/counts.hpp"
 #include "codec/e2/parameters.hpp"
 #include "codec/e2/tcap.hpp"
 
@@ -95,7 +96,7 @@ private:
                 message_.transaction_id = ber::to_number(id.content.substr(0, tcap::transaction_id_size));
             }
             if (!bytes.empty()) {
-                throw BadInput(fmt::format("{} octets follow the package", bytes.size()));
+                throw BadInput(counted(bytes.size(), "octet follows", "octets follow") + " the package");
             }
             return ber::read_all(content);
         });

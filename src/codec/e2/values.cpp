@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "base/counts.hpp"
 #include "haligate/base/text.hpp"
 
 namespace haligate::e2 {
@@ -99,7 +100,8 @@ std::string read_digits(std::string_view content) {
     const std::string_view packed = content.substr(digits_header_size + 1);
     const bool is_text = encoding_of(content) == ia5;
     if (count > most_digits || count > packed.size() * (is_text ? 1 : 2)) {
-        throw BadInput(fmt::format("it claims {} digits in {} octets", count, packed.size()));
+        throw BadInput(
+            fmt::format("it claims {} in {}", counted(count, "digit"), counted(packed.size(), "octet")));
     }
     std::string digits;
     for (std::size_t i = 0; i < count; ++i) {

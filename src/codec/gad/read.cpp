@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/counts.hpp"
 #include "codec/gad/explain.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
@@ -75,8 +76,8 @@ private:
 
     std::uint32_t take(std::size_t count, std::string_view name) {
         if (octets_.size() - next_ < count) {
-            throw BadInput(
-                fmt::format("the GAD shape ends after {} octets, without its {}", octets_.size(), name));
+            throw BadInput(fmt::format("the GAD shape ends after {}, without its {}",
+                                       counted(octets_.size(), "octet"), name));
         }
         const std::string_view field = octets_.substr(next_, count);
         if (fields_ != nullptr) {

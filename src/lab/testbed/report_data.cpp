@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "base/counts.hpp"
 #include "haligate/base/text.hpp"
 #include "lab/testbed/report.hpp"
 #include "tabular/csv_writer.hpp"
@@ -81,7 +82,8 @@ std::string interval_of(const Cell& cell) {
 }
 
 std::string write_text(const Report& report) {
-    std::string out = fmt::format("{} calls from {} test points\n", report.calls, report.points);
+    std::string out =
+        fmt::format("{} from {}\n", counted(report.calls, "call"), counted(report.points, "test point"));
     if (report.calls > 0) {
         out += fmt::format("Blended compliance: {:.1f}%, by {} yields\n", report.compliance_percent,
                            report.uses_live_yields ? "live" : "the campaign's own");

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "base/counts.hpp"
 #include "haligate/codec/xml.hpp"
 #include "lab/report_page.hpp"
 #include "lab/testbed/report.hpp"
@@ -105,8 +106,8 @@ std::string outcome_chart(const Score& score) {
         for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
             const double width = plot_width * Share{counts.at(kind), tally.calls}.fraction();
             drawing += fmt::format(
-                R"(<rect x="{:.1f}" y="{}" width="{:.1f}" height="30" fill="{}"><title>{}: {} calls</title></rect>)",
-                x, y, width, kinds.at(kind).second, kinds.at(kind).first, counts.at(kind));
+                R"(<rect x="{:.1f}" y="{}" width="{:.1f}" height="30" fill="{}"><title>{}: {}</title></rect>)",
+                x, y, width, kinds.at(kind).second, kinds.at(kind).first, counted(counts.at(kind), "call"));
             x += width;
         }
     }
@@ -167,7 +168,8 @@ std::string write_html(const Report& report, const Score& score) {
              {figure_of(Share{all.levels[1].adequate.count + all.levels[2].adequate.count, all.calls}),
               "of calls gave an adequate DL1 or DL2"},
              {figure_of(all.conditions[0]), "of positions were within 50 m"},
-             {std::to_string(report.calls), fmt::format("calls from {} test points", report.points)}});
+             {std::to_string(report.calls),
+              (report.calls == 1 ? "call from " : "calls from ") + counted(report.points, "test point")}});
         body += R"(<div class="charts">)" + outcome_chart(score) +
                 error_chart(score, "Horizontal error", &Tally::horizontal_error, 50) +
                 error_chart(score, "Vertical error", &Tally::vertical_error, 3) + "</div>\n";

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "base/counts.hpp"
 #include "haligate/base/text.hpp"
 #include "tabular/cells.hpp"
 
@@ -108,7 +109,7 @@ void Sheet::for_each_row(const std::function<void()>& read) {
         }
     }
     if (refused > most_shown) {
-        faults.push_back(fmt::format("and {} more rows", refused - most_shown));
+        faults.push_back("and " + counted(refused - most_shown, "more row"));
     }
     if (refused > 0) {
         throw BadInput(join(faults, "\n"));

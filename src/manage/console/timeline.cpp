@@ -93,8 +93,7 @@ Html timeline(std::span<const Entry> entries, std::optional<Time> start,
             entry.time.time_since_epoch().count(), simultaneous[entry.time]++, when(entry.time, start),
             class_of(mark.tone), mark.meaning, mark.sign, records::headline(entry),
             records::result_of(entry, translator.methods()),
-            only_if(losses > 0,
-                    badge(fmt::format("{} {}", losses, losses == 1 ? "loss" : "losses"), Tone::warning)),
+            only_if(losses > 0, badge(counted(losses, "loss", "losses"), Tone::warning)),
             entry.kind == Kind::query || entry.took > Duration() ? records::format_span(entry.took) : "",
             detail_facts(entry), messages_of(entry, translator));
     }

@@ -222,16 +222,4 @@ Html Slice::pager(std::string_view path, Pairs query) const {
     return only_if(count_ < total_, web::pager(summary, previous, next));
 }
 
-std::string grouped(std::size_t number) {
-    std::string digits = std::to_string(number);
-    for (std::size_t end = digits.size(); end > 3; end -= 3) {
-        digits.insert(end - 3, ",");
-    }
-    return digits;
-}
-
-std::string counted(std::size_t number, std::string_view noun) {
-    return grouped(number).append(" ").append(noun).append(number == 1 ? "" : "s");
-}
-
 }  // namespace haligate::manage::web

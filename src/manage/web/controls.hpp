@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "base/counts.hpp"
 #include "haligate/base/time.hpp"
 #include "manage/web/form.hpp"
 #include "manage/web/html.hpp"
@@ -85,10 +86,5 @@ private:
     std::size_t first_;
     std::size_t count_;
 };
-
-/// "12,345"
-std::string grouped(std::size_t number);
-/// "1 row", "12,345 rows"
-std::string counted(std::size_t number, std::string_view noun);
 
 }  // namespace haligate::manage::web

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "address/words.hpp"
+#include "base/counts.hpp"
 #include "haligate/base/text.hpp"
 #include "nead/neam/record.hpp"
 #include "nead/selection/evidence.hpp"
@@ -73,7 +74,8 @@ public:
     Selection make() {
         result_.heard = evidence_.heard;
         result_.known = evidence_.known;
-        note(fmt::format("{} of {} transmitters have an address", evidence_.known, evidence_.heard));
+        note(fmt::format("{} of {} {} an address", evidence_.known, counted(evidence_.heard, "transmitter"),
+                         evidence_.known == 1 ? "has" : "have"));
         if (!evidence_.contradicted.empty()) {
             note(fmt::format("the position contradicts {}", evidence_.contradicted.size()));
         }
