@@ -79,4 +79,25 @@ void save_lines(const Home& home, std::span<const calls::FixedLine> lines, std::
     transaction.commit();
 }
 
+void remove_lines(const Home& home, std::span<const std::string> numbers) {
+    Database database = home.open(schemas::lines, {.patience = long_patience});
+    Transaction transaction(database, Transaction::alone);
+    for (const std::string& number : numbers) {
+        database.defer("DELETE FROM lines WHERE number = ?", number);
+    }
+    transaction.commit();
+}
+
+void for_each_line(const Home& home,
+                   const std::function<void(std::string_view number, std::string_view owner)>& visit) {
+    if (!home.may_hold(schemas::lines)) {
+        return;
+    }
+    Database database = home.open(schemas::lines, {.patience = long_patience});
+    const Snapshot snapshot(database);
+    for (Rows rows = database.stream("SELECT number, owner FROM lines"); rows.next();) {
+        visit(rows.text(0), rows.text(1));
+    }
+}
+
 }  // namespace haligate::store

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <span>
@@ -31,5 +32,10 @@ private:
 
 /// Adds the lines in one transaction, each in place of any that has its number.
 void save_lines(const Home& home, std::span<const calls::FixedLine> lines, std::string_view owner);
+/// In one transaction.
+void remove_lines(const Home& home, std::span<const std::string> numbers);
+/// Calls `visit` with each stored line's number and owner.
+void for_each_line(const Home& home,
+                   const std::function<void(std::string_view number, std::string_view owner)>& visit);
 
 }  // namespace haligate::store

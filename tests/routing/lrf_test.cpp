@@ -422,7 +422,7 @@ TEST_F(Lrf, ImportsReportFlawsAndReplaceEarlierAreas) {
                               feature_of("Town Hall", polygon_of({box_ring(5, 5, 6, 6)})),
                               feature_of(east, "null")}));
     EXPECT_EQ(flawed.status, 1);
-    EXPECT_EQ(flawed.out, "boundaries: 2 imported (0 repaired, 1 overlaps, 1 gaps), 2 refused\n");
+    EXPECT_EQ(flawed.out, "boundaries: 2 imported (0 repaired, 1 overlap, 1 gap), 2 refused\n");
     EXPECT_TRUE(contains(flawed.err, "row 4: the feature has no geometry"));
     EXPECT_EQ(explain({"--lat", "0.5", "--lon", "0.5"})["uri"].text(), west);
     import_towns();

@@ -7,6 +7,7 @@
 
 #include <fmt/core.h>
 
+#include "base/counts.hpp"
 #include "haligate/base/text.hpp"
 #include "tabular/refused_rows.hpp"
 
@@ -152,7 +153,7 @@ private:
     void show_progress() {
         if (const Clock::time_point now = Clock::now(); now >= progress_due_) {
             progress_due_ = now + progress_interval;
-            fmt::print(stderr, "{:.0f}%: {} rows read\n", 100 * reader_.progress(), rows_read_);
+            fmt::print(stderr, "{:.0f}%: {} read\n", 100 * reader_.progress(), counted(rows_read_, "row"));
         }
     }
 
@@ -176,6 +177,21 @@ void name_unread_columns(const ImportKind& kind, const tabular::Columns& columns
     }
 }
 
+bool may_replace(const ImportKind& kind, const Arguments& arguments, std::size_t rows, std::size_t refused) {
+    if (!arguments.has("--replace")) {
+        return false;
+    }
+    if (refused > 0 && (refused == rows || !kind.replaces_despite_refusals)) {
+        fmt::print(stderr, "--replace removes nothing, because {} refused\n",
+                   counted(refused, "row was", "rows were"));
+        return false;
+    }
+    if (rows == 0) {
+        fmt::print(stderr, "--replace removes nothing, because the file has no rows\n");
+    }
+    return rows > 0;
+}
+
 int run_import(const ImportKind& kind, const Arguments& arguments) {
     const std::string path = arguments.text("FILE");
     if (std::error_code absent; std::filesystem::equivalent(path, arguments.text("--refused"), absent)) {
@@ -192,10 +208,11 @@ int run_import(const ImportKind& kind, const Arguments& arguments) {
     name_unread_columns(kind, reader.columns());
     Refusals refusals(reader.columns(), arguments.text("--refused"));
     const std::size_t rows = Import(reader, *importer, refusals, kind.batch_rows).run();
-    const std::string detail = importer->finish();
+    const std::string detail = importer->finish(may_replace(kind, arguments, rows, refusals.count()));
+    const std::string verb = arguments.has("--remove") ? "read" : "imported";
     print_line(fmt::format("{}: {} {}{}, {} refused", kind.name, rows - refusals.count(),
-                           is_dry_run ? "would be imported" : "imported",
-                           detail.empty() ? "" : " (" + detail + ')', refusals.count()));
+                           is_dry_run ? "would be " + verb : verb, detail.empty() ? "" : " (" + detail + ')',
+                           refusals.count()));
     return refusals.count() == 0 ? 0 : 1;
 }
 
@@ -227,6 +244,7 @@ Command import_command(ImportKind kind) {
     std::vector<Option> options = data_options();
     options.insert(options.begin(), {"FILE", "", "CSV, xlsx or GeoJSON; - is standard input", true});
     options.insert(options.end(), kind.options.begin(), kind.options.end());
+    options.push_back({"--replace", "", fmt::format("Then remove {} that the file lacks", kind.replaced)});
     options.push_back({"--dry-run", "", "Check every row, and store nothing"});
     options.push_back({"--refused", "FILE", "Write the refused rows here as CSV, each with its cause"});
     Command command{kind.name, kind.help, std::move(options)};

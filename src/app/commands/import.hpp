@@ -33,7 +33,8 @@ public:
     /// Stores the batch in one transaction. In a dry run, it must store nothing.
     virtual std::vector<LateRefusal> commit() = 0;
     /// Runs after the last commit. Returns detail for the summary, such as "2 new, 5 changed", or nothing.
-    virtual std::string finish() { return ""; }
+    /// If it `replaces`, it removes what is stored and was not in the file, unless this is a dry run.
+    virtual std::string finish(bool replaces) = 0;
 };
 
 struct ImportContext {
@@ -56,11 +57,16 @@ struct ImportKind {
     tabular::KnowsColumn knows_column;
     /// Throws BadInput if the file lacks a column that is needed.
     std::function<std::unique_ptr<Importer>(const ImportContext&)> open;
+    /// What --replace removes, such as "every cell".
+    std::string replaced;
     std::size_t batch_rows = 20'000;
+    /// A refused row may be the one that would have kept something, so by default it cancels --replace.
+    bool replaces_despite_refusals = false;
 };
 
-/// `import NAME FILE [--data DIR] [--store URL] [--config FILE] [--dry-run] [--refused FILE]`, with progress
-/// and each refusal on standard error, a summary on standard output, and status 1 if any row was refused.
+/// `import NAME FILE [--data DIR] [--store URL] [--config FILE] [--replace] [--dry-run] [--refused FILE]`,
+/// with progress and each refusal on standard error, a summary on standard output, and status 1 if any row
+/// was refused.
 Command import_command(ImportKind kind);
 
 // These give nothing for an empty cell, and throw tabular::BadCell for a bad one.

@@ -19,8 +19,7 @@ public:
         : vocabulary_(files),
           columns_(address::ColumnNames(files), context.columns.names),
           latitude_(columns_.column_of(Kind::latitude)),
-          longitude_(columns_.column_of(Kind::longitude)),
-          replaces_(context.arguments.has("--replace")) {
+          longitude_(columns_.column_of(Kind::longitude)) {
         if (!columns_.has_address()) {
             throw BadInput("the file has no column for the street, such as St_Name, RD, Street or Address");
         }
@@ -52,7 +51,6 @@ public:
         if (indexer_) {
             indexer_->add(civic, position);
         }
-        has_taken_any_ = true;
     }
 
     std::vector<LateRefusal> commit() override {
@@ -62,8 +60,8 @@ public:
         return {};
     }
 
-    std::string finish() override {
-        if (!writer_ || !replaces_ || !has_taken_any_) {
+    std::string finish(bool replaces) override {
+        if (!writer_ || !replaces) {
             return "";
         }
         const std::int64_t removed = writer_->remove_older();
@@ -90,8 +88,6 @@ private:
     address::Columns columns_;
     std::optional<std::size_t> latitude_;
     std::optional<std::size_t> longitude_;
-    bool replaces_;
-    bool has_taken_any_ = false;
     /// Absent in a dry run.
     std::unique_ptr<address::PointWriter> writer_;
     std::optional<address::PointIndexer> indexer_;
@@ -114,10 +110,11 @@ Command import_addresses_command() {
     return import_command(
         {.name = "addresses",
          .help = "Load the addressing authority's address points, which addresses are validated against",
-         .options = {{"--replace", "",
-                      "When the file has been read, remove the address points that it lacks"}},
          .knows_column = is_address_column,
-         .open = open_importer});
+         .open = open_importer,
+         .replaced = "every address point",
+         // An authority's file is seldom free of faults, and no answer to a PSAP rests on these points.
+         .replaces_despite_refusals = true});
 }
 
 }  // namespace haligate::app

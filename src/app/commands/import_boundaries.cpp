@@ -4,6 +4,7 @@
 
 #include "app/commands/commands.hpp"
 #include "app/commands/import.hpp"
+#include "base/counts.hpp"
 #include "haligate/base/text.hpp"
 #include "net/endpoint.hpp"
 #include "routing/areas.hpp"
@@ -168,19 +169,19 @@ public:
 
     std::vector<LateRefusal> commit() override { return {}; }
 
-    std::string finish() override {
+    std::string finish(bool replaces) override {
         if (boundaries_.empty()) {
             return "";
         }
         if (!context_.is_dry_run) {
-            store::save_boundaries(context_.home, boundaries_, context_.arguments.has("--replace"));
+            store::save_boundaries(context_.home, boundaries_, replaces);
         }
         const routing::Flaws flaws = routing::find_flaws(boundaries_);
         show_flaws(flaws.overlaps);
         show_flaws(flaws.gaps);
-        return fmt::format("{} repaired, {} overlaps, {}", repaired_, flaws.overlaps.size(),
-                           flaws.gaps_were_sought ? fmt::format("{} gaps", flaws.gaps.size())
-                                                  : "too large to look for gaps");
+        return fmt::format(
+            "{} repaired, {}, {}", repaired_, counted(flaws.overlaps.size(), "overlap"),
+            flaws.gaps_were_sought ? counted(flaws.gaps.size(), "gap") : "too large to look for gaps");
     }
 
 private:
@@ -210,10 +211,10 @@ Command import_boundaries_command() {
          "Load PSAPs' service areas from GeoJSON, for routing",
          {{"--uri-property", "NAME", "The property that holds the PSAP's URI, if it is not ServiceURI"},
           {"--uri-template", "URI", "Make each URI from properties, as in sip:sector-{SECTOR}@example.net"},
-          {"--service", "URN", "The service that the areas are for, in place of their ServiceURN"},
-          {"--replace", "", "Remove every area that was imported before"}},
+          {"--service", "URN", "The service that the areas are for, in place of their ServiceURN"}},
          knows_column,
-         [](const ImportContext& context) { return std::make_unique<BoundaryImporter>(context); }});
+         [](const ImportContext& context) { return std::make_unique<BoundaryImporter>(context); },
+         "every area"});
 }
 
 }  // namespace haligate::app

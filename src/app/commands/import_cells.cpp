@@ -154,9 +154,9 @@ public:
 
     std::vector<LateRefusal> commit() override { return {}; }
 
-    std::string finish() override {
+    std::string finish(bool replaces) override {
         if (!context_.is_dry_run && !cells_.empty()) {
-            store::save_cells(context_.home, cells_, context_.arguments.has("--replace"));
+            store::save_cells(context_.home, cells_, replaces);
         }
         return "";
     }
@@ -270,10 +270,10 @@ Command import_cells_command() {
     return import_command(
         {"cells",
          "Load cells and their Associated Locations, for routing",
-         {{"--hex", "", "The TAC, LAC, ECI, NCI and CI columns are hexadecimal"},
-          {"--replace", "", "Remove every cell that was imported before"}},
+         {{"--hex", "", "The TAC, LAC, ECI, NCI and CI columns are hexadecimal"}},
          knows_column,
-         [](const ImportContext& context) { return std::make_unique<CellImporter>(context); }});
+         [](const ImportContext& context) { return std::make_unique<CellImporter>(context); },
+         "every cell"});
 }
 
 }  // namespace haligate::app

@@ -64,7 +64,11 @@ public:
           etsi_(context.mapping_files),
           names_(context.mapping_files),
           own_(context.columns),
-          civic_(names_, own_.others(context.columns.names)) {
+          civic_(names_, own_.others(context.columns.names)),
+          only_removes_(context.arguments.has("--remove")) {
+        if (only_removes_ && context.arguments.has("--replace")) {
+            throw BadInput("give --remove or --replace, not both");
+        }
         if (!own_.number) {
             throw BadInput("no column holds the telephone number; call it MSISDN, Phone, TN or CLI");
         }
@@ -75,7 +79,12 @@ public:
         if (!number) {
             throw BadCell(own_.number, quote(row.cell(own_.number)) + " is not a telephone number");
         }
-        calls::FixedLine line{international_number(*number, country_code_), {.geodetic = read_position(row)}};
+        calls::FixedLine line{international_number(*number, country_code_)};
+        if (only_removes_) {
+            seen_.try_emplace(line.number);
+            return;
+        }
+        line.location.geodetic = read_position(row);
         read_address(row, line);
         // Of two addresses for one number, one is wrong, and the later is no likelier to be right.
         const std::size_t digest = std::hash<std::string>()(json::write(json::to_json(line.location)));
@@ -87,17 +96,38 @@ public:
     }
 
     std::vector<LateRefusal> commit() override {
-        if (!context_.is_dry_run) {
+        if (!context_.is_dry_run && !batch_.empty()) {
             store::save_lines(context_.home, batch_, context_.arguments.text("--owner"));
         }
         batch_.clear();
         return {};
     }
 
+    std::string finish(bool replaces) override {
+        if (!replaces && !only_removes_) {
+            return "";
+        }
+        const std::string whose = context_.arguments.text("--owner");
+        std::vector<std::string> going;
+        store::for_each_line(context_.home, [&](std::string_view number, std::string_view owner) {
+            const bool is_named = seen_.contains(std::string(number));
+            const bool is_theirs = equals_ignoring_case(owner, whose);
+            // A number that has been ported is no longer its old operator's to remove.
+            if (replaces ? is_theirs && !is_named : is_named && (is_theirs || whose.empty())) {
+                going.emplace_back(number);
+            }
+        });
+        if (!context_.is_dry_run && !going.empty()) {
+            store::remove_lines(context_.home, going);
+        }
+        return replaces ? fmt::format("{} older removed", going.size())
+                        : fmt::format("{} removed, {} not found", going.size(), seen_.size() - going.size());
+    }
+
 private:
     struct Seen {
-        std::size_t row;
-        std::size_t digest;
+        std::size_t row = 0;
+        std::size_t digest = 0;
     };
 
     std::optional<Geodetic> read_position(const tabular::Row& row) const {
@@ -154,6 +184,7 @@ private:
     address::ColumnNames names_;
     LineColumns own_;
     address::Columns civic_;
+    bool only_removes_;
     std::unordered_map<std::string, Seen> seen_;
     std::vector<calls::FixedLine> batch_;
 };
@@ -170,9 +201,11 @@ Command import_lines_command() {
     return import_command(
         {"lines",
          "Load the addresses of fixed lines, for clients with the ETSI profile",
-         {{"--owner", "NAME", "The operator whose lines they are; it is stored with them"}},
+         {{"--owner", "NAME", "The operator whose lines they are; it is stored with them"},
+          {"--remove", "", "Remove the lines whose numbers the file has, and add none"}},
          knows_column,
-         [](const ImportContext& context) { return std::make_unique<LineImporter>(context); }});
+         [](const ImportContext& context) { return std::make_unique<LineImporter>(context); },
+         "every line of the same owner"});
 }
 
 }  // namespace haligate::app

@@ -281,7 +281,8 @@ std::vector<Result> Neam::remove(const User& user, std::string_view owner, const
     return results;
 }
 
-std::size_t Neam::remove_all(const User& user, std::string_view owner) {
+std::size_t Neam::remove_all(const User& user, std::string_view owner,
+                             const std::function<bool(Mac)>& spares) {
     Search rest{.range = {owner_name(owner)}, .most = 10'000};
     std::size_t count = 0;
     for (std::optional<std::int64_t> after = 0; after;) {
@@ -290,9 +291,11 @@ std::size_t Neam::remove_all(const User& user, std::string_view owner) {
         std::vector<Mac> macs;
         macs.reserve(page.records.size());
         for (const Record& record : page.records) {
-            macs.push_back(record.submitted.mac);
+            if (!spares || !spares(record.submitted.mac)) {
+                macs.push_back(record.submitted.mac);
+            }
         }
-        count += std::ranges::count_if(remove(user, owner, macs), &Result::is_ok);
+        count += macs.empty() ? 0 : std::ranges::count_if(remove(user, owner, macs), &Result::is_ok);
         after = page.next;
     }
     return count;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -88,7 +89,9 @@ public:
 
     std::vector<Result> remove(const User& user, std::string_view owner, const std::vector<Mac>& macs);
     /// Returns how many points went. It takes many transactions, so that others can write between them.
-    std::size_t remove_all(const User& user, std::string_view owner);
+    /// Those that `spares` names stay.
+    std::size_t remove_all(const User& user, std::string_view owner,
+                           const std::function<bool(Mac)>& spares = nullptr);
 
     /// Throws Forbidden for a point of an owner that the user does not act for.
     std::optional<Record> find(const User& user, Mac mac) const;
