@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <span>
+
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
@@ -5,6 +8,7 @@
 
 #include "app/command.hpp"
 #include "app/reference.hpp"
+#include "haligate/base/text.hpp"
 
 namespace haligate::app {
 namespace {
@@ -59,16 +63,47 @@ int run(const CLI::App& parser, const Command& command, const std::string& paren
     return command.run(arguments);
 }
 
+std::string unknown_command(const Command& parent, std::string_view word) {
+    std::vector<std::string> names;
+    for (const Command& subcommand : parent.subcommands) {
+        names.push_back(subcommand.name);
+    }
+    const auto distance = [&](const std::string& name) { return edit_distance(to_lower(word), name); };
+    const std::string nearest = std::ranges::min(names, {}, distance);
+    return fmt::format("{} has no command {}; {}", parent.name, quote(word),
+                       distance(nearest) <= nearest.size() / 3 ? "did you mean " + nearest + '?'
+                                                               : "it has " + join(names, ", "));
+}
+
+/// The parser would only call a misspelt command unexpected. Empty if there is none.
+std::string find_unknown_command(const Command& command, std::span<const std::string> words) {
+    if (command.subcommands.empty() || words.empty() || words.front().starts_with('-')) {
+        return "";
+    }
+    const auto named = std::ranges::find(command.subcommands, words.front(), &Command::name);
+    return named == command.subcommands.end() ? unknown_command(command, words.front())
+                                              : find_unknown_command(*named, words.subspan(1));
+}
+
 }  // namespace
 
 int run_command_line(const Command& root, int argc, const char* const* argv) {
     Command whole = root;
     add_reference(whole, HALIGATE_VERSION);
+    std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+    if (!words.empty() && words.front() == "help") {
+        words.erase(words.begin());
+        words.emplace_back("--help");
+    }
+    if (const std::string complaint = find_unknown_command(whole, words); !complaint.empty()) {
+        fmt::print(stderr, "{}\n", complaint);
+        return usage_error;
+    }
     CLI::App parser(root.help, root.name);
     try {
         parser.set_version_flag("--version", "haligate " HALIGATE_VERSION);
         declare(parser, whole);
-        parser.parse(argc, argv);
+        parser.parse(std::vector<std::string>(words.rbegin(), words.rend()));  // it takes them last first
         return run(parser, whole, "");
     } catch (const CLI::ParseError& error) {
         return parser.exit(error) == 0 ? 0 : usage_error;

@@ -1,5 +1,6 @@
 #include "app/data_options.hpp"
 
+#include <algorithm>
 #include <filesystem>
 
 #include <fmt/core.h>
@@ -15,6 +16,11 @@ std::vector<Option> data_options() {
     return {{"--data", "DIR", "The gateway's data folder"},
             {"--store", "URL", "The gateway's PostgreSQL database: postgresql://USER@HOST/DATABASE"},
             {"--config", "FILE", "The gateway's configuration"}};
+}
+
+std::vector<Option> with_data_options(std::vector<Option> options) {
+    std::ranges::move(data_options(), std::back_inserter(options));
+    return options;
 }
 
 settings::Table read_config_option(const Arguments& arguments) {
@@ -57,6 +63,17 @@ store::Home home_option(const Arguments& arguments, const settings::Table& confi
                         folder, trim(read_file(memo)), memo));
     }
     home.check();
+    return home;
+}
+
+store::Home existing_home_option(const Arguments& arguments, const settings::Table& config) {
+    store::Home home = home_option(arguments, config);
+    if (std::error_code error;
+        !home.is_shared() && !std::filesystem::exists(home.folder(), error) && !error) {
+        throw BadInput(
+            fmt::format("there is no data folder {}; name the gateway's with --config, --data or --store",
+                        home.folder()));
+    }
     return home;
 }
 

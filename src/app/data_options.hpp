@@ -12,6 +12,8 @@ namespace haligate::app {
 
 /// --data, --store and --config.
 std::vector<Option> data_options();
+/// These options, and then those three.
+std::vector<Option> with_data_options(std::vector<Option> options);
 /// The file that --config names, or an empty table.
 settings::Table read_config_option(const Arguments& arguments);
 /// Empty without --store. An empty value is refused: it is most likely a variable that was not set.
@@ -22,5 +24,7 @@ store::Home choose_home(const std::string& folder, const std::string& url, const
 /// The stores that `serve` would use with these options, unless they are out of reach or from a newer
 /// release.
 store::Home home_option(const Arguments& arguments, const settings::Table& config);
+/// The same for a command that adds nothing, to which a folder that does not exist is a mistake.
+store::Home existing_home_option(const Arguments& arguments, const settings::Table& config);
 
 }  // namespace haligate::app

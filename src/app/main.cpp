@@ -1,17 +1,41 @@
 #include <csignal>
+#include <cstdio>
 #include <tuple>
 
+#include <fmt/core.h>
 #include <unistd.h>
 
 #include "app/commands/commands.hpp"
+#include "haligate/base/unicode.hpp"
+#include "support/log_diversion.hpp"
+
+namespace {
+
+/// A log is for a gateway. Any other command tells its user only what went wrong, in words.
+void tell_user(haligate::log::Level level, std::string_view event, haligate::log::Fields fields) {
+    if (level < haligate::log::Level::warning) {
+        return;
+    }
+    std::string text = fmt::format("haligate: {}\n", event);
+    for (const auto& [key, value] : fields) {
+        text += fmt::format("  {}: {}\n", key, haligate::clean_text(value));
+    }
+    std::fputs(text.c_str(), stderr);
+}
+
+}  // namespace
 
 int main(int argc, char** argv) {
     using namespace haligate::app;
     // A peer that has gone, or a file that may grow no more, is an error to handle and no reason to die.
     std::signal(SIGPIPE, SIG_IGN);
     std::signal(SIGXFSZ, SIG_IGN);
+    const std::string_view verb = argc > 1 ? argv[1] : "";
+    if (verb != "serve" && verb != "demo") {
+        haligate::log::divert(tell_user);
+    }
     // Provisioning must not delay the answers of a gateway that shares this machine's cores.
-    if (argc > 1 && std::string_view(argv[1]) == "import") {
+    if (verb == "import") {
         std::ignore = nice(10);
     }
     const Command query{.name = "query",

@@ -15,6 +15,7 @@
 #include "haligate/base/time.hpp"
 #include "haligate/base/unicode.hpp"
 #include "support/log_counts.hpp"
+#include "support/log_diversion.hpp"
 
 namespace haligate::log {
 namespace {
@@ -23,6 +24,7 @@ namespace {
 constexpr int longest_backlog = 10'000;
 
 std::atomic<Level> lowest_level = Level::info;
+std::atomic<Listener> diverted_to = nullptr;
 std::atomic<std::uint64_t> dropped = 0;
 
 /// Writes all the lines that have gathered at once. A reader that has stalled holds up neither an answer
@@ -149,6 +151,10 @@ void set_level(Level lowest) {
     lowest_level = lowest;
 }
 
+void divert(Listener listener) {
+    diverted_to = listener;
+}
+
 bool is_on(Level level) {
     return level >= lowest_level;
 }
@@ -168,6 +174,10 @@ void write(Level level, std::string_view event, Fields fields) {
         count_complaint(event);
     }
     if (!is_on(level)) {
+        return;
+    }
+    if (const Listener listener = diverted_to) {
+        listener(level, event, fields);
         return;
     }
     const Time now = std::chrono::floor<Duration>(std::chrono::system_clock::now());

@@ -155,7 +155,7 @@ TEST_F(Provisioning, KeepsStrangersAndOtherOwnersOut) {
     EXPECT_TRUE(curl(request("QUERY", ""), {"-u", "lab:lab"}).ends_with("401"));
     EXPECT_EQ(command({"users", "add", "ann", "--owner", "lab"}, "pass: word\r\n").status, 0);
     EXPECT_EQ(kit::text_of(ask(request("QUERY", ""), "ann:pass: word"), "HNO"), "20");
-    EXPECT_EQ(command({"users", "list"}).out, "ann\tuser\tLAB\n");
+    EXPECT_EQ(command({"users", "list"}).out, "USER  ROLE  OWNERS\nann   user  LAB\n");
     EXPECT_EQ(command({"users", "remove", "ann"}).status, 0);
     EXPECT_TRUE(curl(request("QUERY", ""), {"-u", "ann:pass: word"}).ends_with("401"));
     EXPECT_TRUE(contains(command({"owners", "remove", "LAB"}).err, "still has reference points"));
@@ -185,7 +185,7 @@ TEST_F(Provisioning, ImportsBesideARunningGatewayAndHandsBackRefusedRows) {
     std::string corrected = read_file(refused);
     corrected.replace(corrected.find(",22,"), 4, ",24,");
     EXPECT_EQ(command({"import", "points", "-"}, corrected).status, 0);
-    EXPECT_EQ(command({"owners", "list"}).out, "DEFAULT\t1\nLAB\t1\n");
+    EXPECT_EQ(command({"owners", "list"}).out, "OWNER    POINTS\nDEFAULT  1\nLAB      1\n");
 }
 
 TEST_F(Provisioning, LoadsTheSurveyedBuildings) {

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <future>
 #include <set>
 
@@ -8,6 +9,12 @@
 
 namespace haligate::kit {
 namespace {
+
+bool one_node_has_every_esrk(const std::string& url) {
+    const json::Value nodes = listed_nodes(url);
+    return std::ranges::any_of(
+        nodes.items(), [](const json::Value& node) { return node["percent_of_esrks"].number() == 100; });
+}
 
 constexpr std::size_t pool_size = 10;
 
@@ -121,16 +128,14 @@ TEST_F(SharedPool, ANodeThatOwesCallsKeepsItsShareUntilItIsForgotten) {
     EXPECT_EQ(place_calls(*a, pool_size).size(), pool_size / 2);
 
     EXPECT_EQ(haligate({"nodes", "forget", name, "--store", database.url()}).status, 0);
-    ASSERT_TRUE(eventually(
-        [&] { return contains(haligate({"nodes", "list", "--store", database.url()}).out, "100%"); }));
+    ASSERT_TRUE(eventually([&] { return one_node_has_every_esrk(database.url()); }));
     EXPECT_TRUE(eventually([&] { return !has_alarm(*a, "node."); }));
     EXPECT_EQ(place_calls(*a, pool_size).size(), pool_size / 2);
 }
 
 TEST_F(SharedPool, ANodeThatIsSeenToDieLeavesItsShareToTheOther) {
     b->process().stop(SIGKILL);
-    ASSERT_TRUE(eventually(
-        [&] { return contains(haligate({"nodes", "list", "--store", database.url()}).out, "100%"); }));
+    ASSERT_TRUE(eventually([&] { return one_node_has_every_esrk(database.url()); }));
     EXPECT_EQ(place_calls(*a, pool_size).size(), pool_size);
 }
 

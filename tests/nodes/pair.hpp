@@ -31,4 +31,8 @@ inline std::string floor_at(const RunningGateway& node, const json::Value& call)
     return end == std::string::npos ? "none" : body.substr(start, body.find('<', start) - start);
 }
 
+inline json::Value listed_nodes(const std::string& url) {
+    return json::parse(haligate({"nodes", "list", "--store", url, "--json"}).out);
+}
+
 }  // namespace haligate::kit

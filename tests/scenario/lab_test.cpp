@@ -52,6 +52,8 @@ TEST(Lab, TheShippedScenariosPassOnAPrivateGateway) {
     EXPECT_GT(parse_integer(passed), 100);
     EXPECT_TRUE(contains(outcome.out, passed + " passed, 0 failed, 0 skipped"));
     EXPECT_FALSE(contains(outcome.out, "sip-rates"));
+    EXPECT_FALSE(contains(outcome.err, "diameter."));
+    EXPECT_FALSE(contains(outcome.err, "level="));
     EXPECT_TRUE(contains(read_file(html), "ATIS-0700028 Table 8.7"));
     EXPECT_TRUE(contains(read_file(html), "&lt;eme_lir"));
     EXPECT_FALSE(contains(read_file(html), "&lt;pwd&gt;lab"));

@@ -143,7 +143,7 @@ TEST_P(BackupTest, ReplacesOnlyWhenToldToAndDoublesNoRecord) {
     };
     const int blocks = count_blocks();
     EXPECT_EQ(command({"restore", formats + "backup.txt", "--replace"}).err, "");
-    EXPECT_EQ(command({"owners", "list"}).out, "ACME\t2\n");
+    EXPECT_EQ(command({"owners", "list"}).out, "OWNER  POINTS\nACME   2\n");
     EXPECT_EQ(count_blocks(), blocks);
 }
 
@@ -308,7 +308,7 @@ TEST(MovedStores, CommandsRefuseTheFilesLeftBehindUntilTheyAreServedAgain) {
         EXPECT_TRUE(contains(outcome.err, "keeps its data in " + moved.name() + "; name that with --store"));
     }
     files.home.prepare_to_serve();
-    EXPECT_EQ(files.command({"owners", "list"}).out, "OLD\t0\n");
+    EXPECT_EQ(files.command({"owners", "list"}).out, "OWNER  POINTS\nOLD    0\n");
 }
 
 TEST_P(BackupTest, ABlockStoredLongAfterItsFirstEntryIsFound) {

@@ -7,6 +7,8 @@
 #include "app/commands/reading_records.hpp"
 #include "app/data_options.hpp"
 #include "app/formats/translator.hpp"
+#include "app/listing.hpp"
+#include "base/counts.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
@@ -135,7 +137,7 @@ void print_history(const History& history, bool with_messages, const Translator&
     print_line("");
     print_entries(history.entries, with_messages, translator);
     if (history.omitted > 0) {
-        fmt::print("{} records in the middle are left out.\n", history.omitted);
+        fmt::print("The timeline leaves out {} in the middle.\n", counted(history.omitted, "record"));
     }
 }
 
@@ -275,7 +277,7 @@ Command calls_command() {
                                 {"--live", "", "Only calls in progress"},
                                 {"--limit", "N", "List no more than this many, or with 0, all (50)"},
                                 {"--messages", "", "Show each message in full"},
-                                {"--json", "", "Write JSON"}};
+                                json_option()};
     std::ranges::copy(period_options(), std::back_inserter(options));
     std::ranges::copy(data_options(), std::back_inserter(options));
     return {"calls", "List, search and show recorded calls", std::move(options), browse};

@@ -7,6 +7,7 @@
 
 #include "app/commands/commands.hpp"
 #include "app/commands/mappings_option.hpp"
+#include "app/listing.hpp"
 #include "app/parts/parts.hpp"
 #include "base/embedded.hpp"
 #include "haligate/base/text.hpp"
@@ -14,6 +15,7 @@
 #include "lab/scenario/bench.hpp"
 #include "lab/scenario/report.hpp"
 #include "lab/scenario/runner.hpp"
+#include "support/log_diversion.hpp"
 
 namespace haligate::embedded {
 std::span<const EmbeddedFile> scenarios();
@@ -194,15 +196,22 @@ int run_all(const Arguments& arguments, const std::vector<Scenario>& scenarios, 
     return tally.failed == 0 ? 0 : 1;
 }
 
+void list(const std::vector<Scenario>& scenarios) {
+    json::Array rows;
+    for (const Scenario& one : scenarios) {
+        const auto count =
+            std::ranges::count_if(one.steps, [](const lab::Step& step) { return !step.requirement.empty(); });
+        rows.emplace_back(json::Object{{"scenario", one.name},
+                                       {"requirements", count},
+                                       {"title", one.title + (one.is_real_time ? " (real time)" : "")}});
+    }
+    print_listing({}, rows, "No scenario is left.");
+}
+
 int run_lab(const Arguments& arguments) {
     const std::vector<Scenario> scenarios = read_scenarios(arguments);
     if (arguments.has("--list")) {
-        for (const Scenario& one : scenarios) {
-            const auto count = std::ranges::count_if(
-                one.steps, [](const lab::Step& step) { return !step.requirement.empty(); });
-            print_line(fmt::format("{:<16} {:>3} requirements  {}{}", one.name, count, clean_text(one.title),
-                                   one.is_real_time ? " (real time)" : ""));
-        }
+        list(scenarios);
         return 0;
     }
     if (arguments.has("--addresses")) {
@@ -210,6 +219,8 @@ int run_lab(const Arguments& arguments) {
         return 0;
     }
     if (const std::optional<Table> table = given_target(arguments)) {
+        // Our simulators' alarms advise a gateway's operator, and the verdicts give each cause anyway.
+        log::divert([](log::Level, std::string_view, log::Fields) {});
         lab::Bench bench(read_target(*table, arguments));
         return run_all(arguments, scenarios, bench);
     }
@@ -223,7 +234,9 @@ int run_lab(const Arguments& arguments) {
     lab::Bench bench(read_target(own, arguments), std::move(amf));
     // The gateway goes first, or it would raise alarms as our servers leave.
     const std::unique_ptr<Gateway> first_to_go = std::move(gateway);
-    return run_all(arguments, scenarios, bench);
+    const int status = run_all(arguments, scenarios, bench);
+    bench.disconnect();
+    return status;
 }
 
 }  // namespace

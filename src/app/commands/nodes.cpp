@@ -5,6 +5,7 @@
 
 #include "app/commands/commands.hpp"
 #include "app/data_options.hpp"
+#include "app/listing.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "store/cluster/node_table.hpp"
@@ -23,11 +24,15 @@ store::Database open_roster(const Arguments& arguments) {
 
 int list(const Arguments& arguments) {
     store::Database database = open_roster(arguments);
+    json::Array rows;
     for (const store::NodeRow& node : store::read_nodes(database)) {
-        print_line(fmt::format("{}\t{}\t{}% of ESRKs\t{}", node.name,
-                               node.is_connected ? "connected" : "absent",
-                               100 * std::popcount(node.shares) / store::share_count, node.folder));
+        rows.emplace_back(
+            json::Object{{"node", node.name},
+                         {"state", node.is_connected ? "connected" : "absent"},
+                         {"percent_of_esrks", 100 * std::popcount(node.shares) / store::share_count},
+                         {"data_folder", node.folder}});
     }
+    print_listing(arguments, rows, "No node is using this store.");
     return 0;
 }
 
@@ -45,19 +50,21 @@ int forget(const Arguments& arguments) {
     store::Transaction transaction(database);
     store::remove_node(database, name);
     transaction.commit();
+    print_line(fmt::format("Forgot node {}. Its ESRKs go to the others.", name));
     return 0;
 }
 
 }  // namespace
 
 Command nodes_command() {
-    std::vector<Option> named = data_options();
-    named.insert(named.begin(), {"NAME", "", "The node, as the list or an alarm names it", true});
-    return {.name = "nodes",
-            .help = "Manage the nodes that share a PostgreSQL store",
-            .subcommands = {
-                {"list", "Show each node, and its share of the ESRKs", data_options(), list},
-                {"forget", "Give the ESRKs of a node that is gone for good to the others", named, forget}}};
+    const std::vector<Option> named =
+        with_data_options({{"NAME", "", "The node, as the list or an alarm names it", true}});
+    return {
+        .name = "nodes",
+        .help = "Manage the nodes that share a PostgreSQL store",
+        .subcommands = {
+            {"list", "Show each node, and its share of the ESRKs", with_data_options({json_option()}), list},
+            {"forget", "Give the ESRKs of a node that is gone for good to the others", named, forget}}};
 }
 
 }  // namespace haligate::app

@@ -1,23 +1,25 @@
-#include <fmt/core.h>
-
 #include "app/commands/account_command.hpp"
 #include "app/commands/commands.hpp"
 
 namespace haligate::app {
 namespace {
 
-void list(nead::Accounts& accounts, const nead::User& actor, const Arguments& /*arguments*/) {
+json::Array list(nead::Accounts& accounts, const nead::User& actor) {
+    json::Array rows;
     for (const nead::Owner& owner : accounts.owners(actor)) {
-        print_line(fmt::format("{}\t{}", owner.name, owner.points));
+        rows.emplace_back(json::Object{{"owner", owner.name}, {"points", owner.points}});
     }
+    return rows;
 }
 
-void add(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
+std::string add(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
     accounts.add_owner(actor, arguments.text("NAME"));
+    return "Added owner " + nead::owner_name(arguments.text("NAME"));
 }
 
-void remove(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
+std::string remove(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
     accounts.remove_owner(actor, arguments.text("NAME"));
+    return "Removed owner " + nead::owner_name(arguments.text("NAME"));
 }
 
 }  // namespace
@@ -27,9 +29,9 @@ Command owners_command() {
     return {.name = "owners",
             .help = "Manage the owners of reference points",
             .subcommands = {
-                account_command("list", "Show each owner and how many points it has", {}, list),
-                account_command("add", "Add an owner", {name}, add),
-                account_command("remove", "Remove an owner that has no points or users", {name}, remove)}};
+                account_listing("owners", "Show each owner and how many points it has", list),
+                account_change("add", "Add an owner", {name}, add),
+                account_change("remove", "Remove an owner that has no points or users", {name}, remove)}};
 }
 
 }  // namespace haligate::app

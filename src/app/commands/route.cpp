@@ -119,20 +119,22 @@ int report(const Arguments& arguments, const store::Home& home) {
 }  // namespace
 
 Command route_command() {
-    std::vector<Option> options = data_options();
-    options.insert(options.end(), {{"--lat", "DEGREES", "The caller's latitude"},
-                                   {"--lon", "DEGREES", "The caller's longitude"},
-                                   {"--radius", "METRES", "The position's uncertainty"},
-                                   {"--confidence", "PERCENT", "The confidence of that radius"},
-                                   {"--cell", "ID", "The serving cell"},
-                                   {"--service", "URN", "Such as urn:service:sos.fire"},
-                                   {"--report", "",
-                                    "Count the recorded calls that cell routing would have sent elsewhere"}});
+    std::vector<Option> options = with_data_options(
+        {{"--lat", "DEGREES", "The caller's latitude"},
+         {"--lon", "DEGREES", "The caller's longitude"},
+         {"--radius", "METRES", "The position's uncertainty"},
+         {"--confidence", "PERCENT", "The confidence of that radius"},
+         {"--cell", "ID", "The serving cell"},
+         {"--service", "URN", "Such as urn:service:sos.fire"},
+         {"--report", "", "Count the recorded calls that cell routing would have sent elsewhere"}});
     std::ranges::copy(period_options(), std::back_inserter(options));
     return {"route", "Explain where a call from a point or a cell would go", std::move(options),
             [](const Arguments& arguments) {
                 const settings::Table config = read_config_option(arguments);
-                const store::Home home = home_option(arguments, config);
+                // A configuration may route by LoST alone, and have no data yet.
+                const store::Home home = arguments.has("--config") && !arguments.has("--data")
+                                             ? home_option(arguments, config)
+                                             : existing_home_option(arguments, config);
                 return arguments.has("--report") ? report(arguments, home) : explain(arguments, config, home);
             }};
 }

@@ -1,4 +1,3 @@
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include "app/commands/account_command.hpp"
@@ -33,27 +32,38 @@ nead::User user_of(const Arguments& arguments) {
     return {arguments.text("NAME"), arguments.texts("--owner"), arguments.has("--administrator")};
 }
 
-void list(nead::Accounts& accounts, const nead::User& actor, const Arguments& /*arguments*/) {
+json::Array list(nead::Accounts& accounts, const nead::User& actor) {
+    json::Array rows;
     for (const nead::User& user : accounts.users(actor)) {
-        print_line(fmt::format("{}\t{}\t{}", user.name, user.is_administrator ? "administrator" : "user",
-                               join(user.owners, ", ")));
+        rows.emplace_back(json::Object{{"user", user.name},
+                                       {"role", user.is_administrator ? "administrator" : "user"},
+                                       {"owners", user.owners}});
     }
+    return rows;
 }
 
-void add(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
+std::string the_user(const Arguments& arguments) {
+    return "user " + to_lower(trim(arguments.text("NAME")));
+}
+
+std::string add(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
     accounts.add_user(actor, user_of(arguments), read_password(arguments));
+    return "Added " + the_user(arguments);
 }
 
-void set(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
+std::string set(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
     accounts.update_user(actor, user_of(arguments));
+    return "Set the owners and role of " + the_user(arguments);
 }
 
-void set_password(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
+std::string set_password(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
     accounts.set_password(actor, arguments.text("NAME"), read_password(arguments));
+    return "Changed the password of " + the_user(arguments);
 }
 
-void remove(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
+std::string remove(nead::Accounts& accounts, const nead::User& actor, const Arguments& arguments) {
     accounts.remove_user(actor, arguments.text("NAME"));
+    return "Removed " + the_user(arguments);
 }
 
 }  // namespace
@@ -64,18 +74,19 @@ Command users_command() {
                        .value = "NAME",
                        .help = "An owner that the user acts for, created if need be; may be repeated",
                        .is_repeatable = true};
-    const Option administrator{"--administrator", "", "Acts for every owner, and manages users"};
+    const Option administrator{"--administrator", "",
+                               "Acts for every owner, manages users, and may use the console"};
     const Option password{
         "--password-file", "FILE",
         "Its first line is the password; by default it is asked for, or read from standard input"};
     return {.name = "users",
-            .help = "Manage who may provision reference points",
+            .help = "Manage who may provision reference points or use the console",
             .subcommands = {
-                account_command("list", "Show each user's role and owners", {}, list),
-                account_command("add", "Add a user", {name, owner, administrator, password}, add),
-                account_command("set", "Replace a user's owners and role", {name, owner, administrator}, set),
-                account_command("password", "Change a user's password", {name, password}, set_password),
-                account_command("remove", "Remove a user; their owners' points stay", {name}, remove)}};
+                account_listing("users", "Show each user's role and owners", list),
+                account_change("add", "Add a user", {name, owner, administrator, password}, add),
+                account_change("set", "Replace a user's owners and role", {name, owner, administrator}, set),
+                account_change("password", "Change a user's password", {name, password}, set_password),
+                account_change("remove", "Remove a user; their owners' points stay", {name}, remove)}};
 }
 
 }  // namespace haligate::app

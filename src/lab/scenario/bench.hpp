@@ -32,6 +32,8 @@ public:
 
     /// The MME or the AMF. Throws Lacking or net::Unreachable.
     CoreNode& core(Feed feed);
+    /// Has the MME take its leave, so that it does not miss a target that is about to stop.
+    void disconnect() { mme_.reset(); }
     /// How either answers the requests about this caller.
     void set_reply(const Identities& caller, const CoreNode::Reply& reply);
 
