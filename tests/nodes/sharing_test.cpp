@@ -2,6 +2,7 @@
 #include <future>
 
 #include "kit/sip_text.hpp"
+#include "kit/web_user.hpp"
 #include "lab/core/mme.hpp"
 #include "nodes/pair.hpp"
 
@@ -96,9 +97,9 @@ TEST_F(TwoNodes, ANewNodeStartsWithEveryCallAndOneThatLeavesIsNotMissed) {
     Postgres::sql(url, "UPDATE haligate_calls.calls SET written = written - interval '3 days'");
     RunningGateway c({.store = url});
     EXPECT_EQ(floor_at(c, call), "4");
-    EXPECT_EQ(split(haligate({"nodes", "list", "--store", url}).out, "\n").size(), 3U);
+    EXPECT_EQ(listed_nodes(url).items().size(), 3U);
     EXPECT_EQ(c.process().stop(), 0);
-    EXPECT_EQ(split(haligate({"nodes", "list", "--store", url}).out, "\n").size(), 2U);
+    EXPECT_EQ(listed_nodes(url).items().size(), 2U);
 }
 
 TEST_F(TwoNodes, ACopyOfARunningNodesFolderIsRefused) {
@@ -107,6 +108,31 @@ TEST_F(TwoNodes, ACopyOfARunningNodesFolderIsRefused) {
     const Outcome twin = haligate({"serve", "--lab", "--any-ports", "--store", url, "--data", copy.path()});
     EXPECT_EQ(twin.status, 1);
     EXPECT_TRUE(contains(twin.err, "another node is running as"));
+}
+
+TEST(Nodes, TheConsoleTellsASilentNodeFromALostDatabase) {
+    Postgres database;
+    const RunningGateway a({.store = database.url()});
+    RunningGateway b({.store = database.url()});
+    WebUser admin(a.address("admin"));
+    admin.log_in("admin");
+    const auto name_of = [](const RunningGateway& node) {
+        return std::string(trim(read_file(node.data_folder() + "/node")));
+    };
+    const auto comes_to_show = [&](const std::string& text) {
+        return eventually([&] { return static_cast<bool>(contains(admin.get("/overview").body, text)); });
+    };
+    EXPECT_TRUE(comes_to_show("In step</span> " + name_of(a) + " (this one)"));
+    EXPECT_TRUE(comes_to_show("In step</span> " + name_of(b) + "</p>"));
+    EXPECT_TRUE(comes_to_show("of node <b>" + name_of(a)));
+    kill(b.process().id(), SIGSTOP);
+    EXPECT_TRUE(comes_to_show("Absent</span> " + name_of(b)));
+    EXPECT_TRUE(comes_to_show("<b>1</b> Alarm<"));
+    kill(b.process().id(), SIGCONT);
+    EXPECT_TRUE(comes_to_show("In step</span> " + name_of(b)));
+    database.stop();
+    EXPECT_TRUE(comes_to_show("Cut off</span> " + name_of(a)));
+    EXPECT_TRUE(comes_to_show("Unknown</span> " + name_of(b)));
 }
 
 TEST(Nodes, GoOnWithoutTheDatabaseEvenThroughACrashAndCatchUp) {

@@ -9,6 +9,7 @@
 namespace haligate::manage::console {
 namespace {
 
+using Node = calls::Cluster::Node;
 using State = PeerStatus::State;
 
 constexpr std::size_t most_alarms = 50;
@@ -26,8 +27,8 @@ Html alarm_cards(const std::vector<Alarm>& alarms, Time now) {
                            {"Since", html("{}, {}", timestamp(alarm.since), ago(alarm.since, now))}}));
     }
     if (alarms.size() > most_alarms) {
-        all += notice(Tone::danger,
-                      html("{} more are in the log and the metrics.", grouped(alarms.size() - most_alarms)));
+        all += notice(Tone::danger, html("{} in the log and the metrics.",
+                                         counted(alarms.size() - most_alarms, "more is", "more are")));
     }
     return alarms.empty() ? notice(Tone::good, html("<strong>All is well.</strong> No alarm stands.")) : all;
 }
@@ -48,9 +49,7 @@ Html state_of(const PeerStatus& peer) {
         case State::down:
             return html("{}<small>{}</small>", badge("Down", Tone::danger), peer.fault);
         case State::connected:
-            return badge(peer.connections > 1 ? counted(static_cast<std::size_t>(peer.connections), "link")
-                                              : "Connected",
-                         Tone::good);
+            return badge(peer.connections > 1 ? counted(peer.connections, "link") : "Connected", Tone::good);
         case State::heard:
             return badge("Heard", Tone::primary);
         case State::silent:
@@ -80,7 +79,8 @@ Html peers_table(std::vector<PeerStatus> peers, const Form& form, Time now) {
 }
 
 Html listeners_card(const Status& status) {
-    const std::vector<ListenerStatus> listeners = status.listeners();
+    std::vector<ListenerStatus> listeners = status.listeners();
+    std::ranges::sort(listeners, {}, &ListenerStatus::name);
     std::vector<std::pair<std::string_view, Html>> all;
     all.reserve(listeners.size());
     for (const ListenerStatus& listener : listeners) {
@@ -89,20 +89,37 @@ Html listeners_card(const Status& status) {
     return card("Listeners", facts(all));
 }
 
-Html nodes_of(const calls::Calls& calls) {
-    if (calls.cluster() == nullptr) {
-        return "This one alone";
+/// A node that is cut off from the store hears nothing of the others, which may be well.
+Html state_of(const Node& node, bool is_cut_off) {
+    if (is_cut_off) {
+        return node.is_self ? badge("Cut off", Tone::danger) : badge("Unknown");
     }
-    Html all;
-    for (const calls::Cluster::Node& node : calls.cluster()->nodes()) {
-        all += html("<p>{} {}{}</p>",
-                    node.is_present ? badge("In step", Tone::good) : badge("Absent", Tone::danger), node.name,
-                    only_if(node.is_self, " (this one)"));
-    }
-    return all;
+    return node.is_present ? badge("In step", Tone::good) : badge("Absent", Tone::danger);
 }
 
-Html gateway_card(const Context& context, Time now) {
+Html nodes_of(const std::vector<Node>& nodes) {
+    const bool is_cut_off = std::ranges::none_of(nodes, &Node::is_present);
+    Html all;
+    for (const Node& node : nodes) {
+        all += html("<p>{} {}{}</p>", state_of(node, is_cut_off), node.name,
+                    only_if(node.is_self, " (this one)"));
+    }
+    return nodes.empty() ? "This one alone" : all;
+}
+
+/// Behind a load balancer, nothing else tells the reader whose alarms these are.
+Html lead_of(const std::vector<Node>& nodes) {
+    const auto self = std::ranges::find_if(nodes, &Node::is_self);
+    return self == nodes.end()
+               ? Html()
+               : html("The alarms and peers of node <b>{}</b>, and the calls of every node.", self->name);
+}
+
+Html count_card(std::size_t number, std::string_view one, std::string_view several, Tone tone) {
+    return figure(number, number == 1 ? one : several, number > 0 ? tone : Tone::plain);
+}
+
+Html gateway_card(const Context& context, const std::vector<Node>& nodes, Time now) {
     const ReloadStatus reloads = context.status.reloads();
     const Html reloaded =
         reloads.last
@@ -116,7 +133,7 @@ Html gateway_card(const Context& context, Time now) {
                                   {"Bids waiting", grouped(context.calls.waiting_bids())},
                                   {"Store behind by", records::format_span(context.calls.store_lag())},
                                   {"Loops late by", records::format_span(context.status.loop_delay())},
-                                  {"Nodes", nodes_of(context.calls)}}));
+                                  {"Nodes", nodes_of(nodes)}}));
 }
 
 }  // namespace
@@ -127,21 +144,23 @@ Reply overview(Context& context, Visit& visit) {
     const auto count = [&](State state) {
         return static_cast<std::size_t>(std::ranges::count(peers, state, &PeerStatus::state));
     };
-    const auto bad_if_any = [](std::size_t number) { return number > 0 ? Tone::danger : Tone::plain; };
+    const calls::Cluster* cluster = context.calls.cluster();
+    const std::vector<Node> nodes = cluster == nullptr ? std::vector<Node>() : cluster->nodes();
     const Time now = context.calls.now();
     Html body = html(R"(<div class="figures">{}{}{}{}</div><div id="alarms" class="stack">{}{}</div>)",
-                     figure(context.calls.size(), "Calls in progress", Tone::primary),
-                     figure(alarms.size(), "Alarms", bad_if_any(alarms.size())),
-                     figure(count(State::connected) + count(State::heard), "Peers heard from", Tone::good),
-                     figure(count(State::down), "Peers down", bad_if_any(count(State::down))),
+                     count_card(context.calls.size(), "Call in progress", "Calls in progress", Tone::primary),
+                     count_card(alarms.size(), "Alarm", "Alarms", Tone::danger),
+                     count_card(count(State::connected) + count(State::heard), "Peer heard from",
+                                "Peers heard from", Tone::good),
+                     count_card(count(State::down), "Peer down", "Peers down", Tone::danger),
                      alarm_cards(alarms, now), warnings(context.status));
     body += section_heading("Newest calls", link("/calls", "All calls"));
     body += calls_table(context, {.limit = newest_calls}, nullptr);
     body += section_heading("Links and peers", "Counted since this node started.");
     body += peers_table(peers, visit.form, now);
-    body += html(R"(<div class="columns">{}{}</div>)", gateway_card(context, now),
+    body += html(R"(<div class="columns">{}{}</div>)", gateway_card(context, nodes, now),
                  listeners_card(context.status));
-    return Page{.title = "Overview", .body = body, .is_live = true};
+    return Page{.title = "Overview", .lead = lead_of(nodes), .body = body, .is_live = true};
 }
 
 }  // namespace haligate::manage::console
