@@ -23,9 +23,8 @@ constexpr std::array<std::pair<std::string_view, std::optional<double> Cell::*>,
 /// A running gateway holds a lock on this file, and writes in it the generation that it has loaded.
 class Receipt {
 public:
-    explicit Receipt(const std::string& folder)
-        : file_(open((folder + "/routing.loaded").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR)) {
-    }
+    explicit Receipt(const std::string& folder, int flags = O_RDWR | O_CREAT)
+        : file_(open((folder + "/routing.loaded").c_str(), flags | O_CLOEXEC, S_IRUSR | S_IWUSR)) {}
     ~Receipt() { close(file_); }
     Receipt(const Receipt&) = delete;
     Receipt& operator=(const Receipt&) = delete;
@@ -242,7 +241,8 @@ void await_routing(const Home& home) {
     Database database = home.open(schemas::routing);
     const std::int64_t generation = generation_of(database);
     const auto oldest_in_use = [&] {
-        return home.is_shared() ? lowest_key_held(database, locks::routing) : Receipt(home.folder()).loaded();
+        return home.is_shared() ? lowest_key_held(database, locks::routing)
+                                : Receipt(home.folder(), O_RDONLY).loaded();
     };
     const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(30);
     while (oldest_in_use().value_or(generation) < generation && std::chrono::steady_clock::now() < deadline) {

@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sqlite3.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "store/page_cache.hpp"
@@ -28,10 +29,15 @@ constexpr int patience_ms = 10'000;
 /// Callers' locations are for the owner and its group alone. SQLite gives its side files the same mode.
 void create_private_file(const std::string& path) {
     std::error_code error;
-    std::filesystem::create_directories(std::filesystem::absolute(path).parent_path(), error);
+    const std::filesystem::path folder = std::filesystem::absolute(path).parent_path();
+    std::filesystem::create_directories(folder, error);
     // Only a new file is opened: closing one that SQLite has open would drop SQLite's locks on it.
     const int file = open(path.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0660);
     if (file >= 0) {
+        // What root imports must be open to the gateway, which runs as the folder's owner.
+        if (struct stat owned{}; geteuid() == 0 && stat(folder.c_str(), &owned) == 0) {
+            std::ignore = fchown(file, owned.st_uid, static_cast<gid_t>(-1));
+        }
         close(file);
     } else if (errno != EEXIST) {
         throw StoreError(fmt::format("{}: {}", path, std::generic_category().message(errno)));
