@@ -210,6 +210,9 @@ std::vector<Showing> shown_in(const History& history, const calls::FixPtr& lates
             const bool is_etsi = entry->sent.find("<caller_location") != std::string::npos;
             if (is_etsi == (kind.title == etsi_title) && all.size() < before + most_clients_of_a_kind) {
                 all.push_back(showing_of(kind, *entry, caller, translator));
+                all.back().is_outdated = latest && entry->fix &&
+                                         (entry->fix->location.civic != latest->location.civic ||
+                                          entry->fix->location.geodetic != latest->location.geodetic);
             }
         }
         if (all.size() == before && latest) {

@@ -45,6 +45,8 @@ struct Showing {
     std::vector<std::string> losses;
     /// Why it shows no location, if it does not.
     std::string fault;
+    /// The call's address or position has changed since this was sent.
+    bool is_outdated = false;
 };
 
 /// What each kind of PSAP would be sent, with the default settings.

@@ -127,6 +127,7 @@ void print_history(const History& history, bool with_messages, const Translator&
     for (records::Showing& showing : records::shown_in(history, latest, translator)) {
         showing.view.title +=
             showing.sent != nullptr ? "\nsent to " + clean_text(showing.sent->party.id) : "\nwould be sent";
+        showing.view.title += showing.is_outdated ? "\n(an earlier fix)" : "";
         showing.view.rating = showing.fault.empty() ? showing.view.rating : showing.fault;
         views.push_back(std::move(showing.view));
     }
@@ -218,6 +219,10 @@ public:
         const std::vector<Entry> entries =
             records::read_unmatched(records_.archive(), from, filter_.to, std::min(filter_.limit, most));
         records_.note_views({""});
+        if (entries.empty()) {
+            fmt::print(stderr, "No message of this period is unmatched; it starts at {}.\n",
+                       to_the_second(from));
+        }
         if (!is_json_) {
             print_entries(entries, with_messages_, Translator(records_.mappings()));
             return 0;

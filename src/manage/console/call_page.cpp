@@ -183,7 +183,7 @@ Reply call_page(Context& context, Visit& visit) {
         body += section_heading("What each kind of PSAP was shown",
                                 "Read back from the messages sent. A grey column is what a client with the "
                                 "default settings would get.");
-        body += side_by_side(showings, latest);
+        body += side_by_side(showings);
     }
     body += timeline_section(*history, visit, translator);
     const Time now = context.calls.now();

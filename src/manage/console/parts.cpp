@@ -23,14 +23,12 @@ Html level_badge(const Location& location, const mapping::Methods& methods) {
                  *level == mapping::Level::cvc ? Tone::primary : Tone::good);
 }
 
-Html column_heading(const Showing& showing, const calls::FixPtr& latest) {
+Html column_heading(const Showing& showing) {
     const records::Entry* sent = showing.sent;
     if (sent == nullptr) {
         return html("<b>{}</b>{}", showing.view.title, badge("Would be sent"));
     }
-    const bool is_old = latest && sent->fix &&
-                        (sent->fix->location.civic != latest->location.civic ||
-                         sent->fix->location.geodetic != latest->location.geodetic);
+    const bool is_old = showing.is_outdated;
     const Html state = showing.fault.empty() ? badge(is_old ? "Sent an earlier fix" : "Sent",
                                                      is_old ? Tone::warning : Tone::good)
                                              : badge("Got no location", Tone::danger);
@@ -106,10 +104,10 @@ Html location_facts(const Location& location, const mapping::Methods& methods) {
                {"Measured", location.time ? timestamp(*location.time) : Html()}}));
 }
 
-Html side_by_side(const std::vector<Showing>& showings, const calls::FixPtr& latest) {
+Html side_by_side(const std::vector<Showing>& showings) {
     Html head;
     for (const Showing& showing : showings) {
-        head += html(R"(<th scope="col">{}</th>)", column_heading(showing, latest));
+        head += html(R"(<th scope="col">{}</th>)", column_heading(showing));
     }
     Html rows = topic_row("Fault", showings, [](const Showing& showing) {
         return only_if(!showing.fault.empty(), html(R"(<span class="error">{}</span>)", showing.fault));

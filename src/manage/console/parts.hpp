@@ -20,8 +20,8 @@ Html message_block(std::string_view label, std::string_view text);
 Html loss_list(const std::vector<std::string>& losses);
 /// The address in large type, and all else that is known beneath it.
 Html location_facts(const Location& location, const mapping::Methods& methods);
-/// A column for each. One that was sent an older fix than `latest` says so.
-Html side_by_side(const std::vector<records::Showing>& showings, const calls::FixPtr& latest);
+/// A column for each.
+Html side_by_side(const std::vector<records::Showing>& showings);
 
 // call_list.cpp
 

@@ -80,7 +80,7 @@ Html conversions(std::string_view message, const Translator& translator) {
                                : Html());
     all += section_heading("What each kind of PSAP would be shown",
                            "With the default settings, and the mappings in force.");
-    all += side_by_side(records::would_show(caller, location, translator), nullptr);
+    all += side_by_side(records::would_show(caller, location, translator));
     Html cards;
     for (const Format& format : formats) {
         cards += in_format(format, caller, location, translator);
