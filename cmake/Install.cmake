@@ -6,8 +6,7 @@ target_link_options(haligate PRIVATE LINKER:-z,relro,-z,now LINKER:--as-needed)
 install(TARGETS haligate COMPONENT program)
 install(DIRECTORY mappings DESTINATION ${CMAKE_INSTALL_DATADIR}/haligate COMPONENT program)
 install(FILES README.md LICENSE TYPE DOC COMPONENT program)
-install(DIRECTORY docs examples TYPE DOC COMPONENT program)
-install(FILES config/haligate.toml DESTINATION ${CMAKE_INSTALL_DOCDIR}/config COMPONENT program)
+install(DIRECTORY config docs examples TYPE DOC COMPONENT program)
 
 # Installs as FOLDER/NAME what the program prints for these arguments.
 function(haligate_install_output folder name)

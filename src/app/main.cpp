@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "app/commands/commands.hpp"
+#include "app/commands/query_options.hpp"
 #include "haligate/base/unicode.hpp"
 #include "support/log_diversion.hpp"
 
@@ -38,10 +39,12 @@ int main(int argc, char** argv) {
     if (verb == "import") {
         std::ignore = nice(10);
     }
-    const Command query{.name = "query",
-                        .help = "Ask any server as a PSAP or a location server would",
-                        .subcommands = {query_e2_command(), query_mlp_command(), query_held_command(),
-                                        query_sip_command(), query_nq_command()}};
+    const Command query{
+        .name = "query",
+        .help = "Ask any server as a PSAP or a location server would",
+        .subcommands = {with_tls_advice(query_e2_command()), with_tls_advice(query_mlp_command()),
+                        with_tls_advice(query_held_command()), with_tls_advice(query_sip_command()),
+                        with_tls_advice(query_nq_command())}};
     const Command import{
         .name = "import",
         .help = "Load data from a file",

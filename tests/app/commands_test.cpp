@@ -1,8 +1,12 @@
 #include <filesystem>
 
+#include <unistd.h>
+
 #include "base/counts.hpp"
 #include "kit/checks.hpp"
 #include "kit/engines.hpp"
+#include "kit/paths.hpp"
+#include "kit/running_gateway.hpp"
 #include "kit/service_areas.hpp"
 #include "store/lines.hpp"
 
@@ -141,6 +145,60 @@ TEST(CommandLine, AMistypedCommandGetsTheNearestOrTheChoices) {
     EXPECT_EQ(haligate({"query", "lost"}).err,
               "query has no command \"lost\"; it has e2, mlp, held, sip, nq\n");
     EXPECT_TRUE(contains(haligate({"help", "import", "lines"}).out, "--remove"));
+}
+
+TEST(CommandLine, WhatRootImportsBelongsToTheDataFoldersOwner) {
+    constexpr uid_t nobody = 65534;
+    const TemporaryFolder folder;
+    if (chown(folder.path().c_str(), nobody, nobody) != 0) {
+        GTEST_SKIP() << "this needs root";
+    }
+    ASSERT_EQ(haligate({"import", "cells", "-", "--data", folder.path()},
+                       "Cell,Latitude,Longitude\n3101501234567,1,1\n")
+                  .status,
+              0);
+    ASSERT_FALSE(std::filesystem::is_empty(folder.path()));
+    EXPECT_EQ(run({"find", folder.path(), "!", "-uid", std::to_string(nobody)}).out, "");
+}
+
+TEST(CommandLine, InitCanNameTheDataFolderForEveryOtherCommand) {
+    const TemporaryFolder folder;
+    const std::string data = folder.path() + R"(/a "b" \ é)";
+    ASSERT_EQ(haligate({"init", folder.path(), "--data", data}).status, 0);
+    EXPECT_EQ(haligate({"owners", "add", "acme", "--config", folder.path() + "/haligate.toml"}).out,
+              "Added owner ACME in " + data + ".\n");
+}
+
+TEST(CommandLine, AQueryThatTlsTurnsAwayIsToldOfTheOptions) {
+    const TemporaryFolder folder;
+    ASSERT_EQ(haligate({"init", folder.path()}).status, 0);
+    Process gateway({program(), "serve", "--any-ports", "--config", folder.path() + "/haligate.toml"});
+    gateway.await_output("}\n");
+    const json::Value ready = json::parse(gateway.out());
+    const auto complaint = [](const std::string& face, const std::string& address) {
+        return haligate({"query", face, address, "--msisdn", "2025550123"}).err;
+    };
+    EXPECT_TRUE(contains(complaint("e2", ready["e2"].text()), "--ca"));
+    EXPECT_TRUE(contains(complaint("mlp", ready["mlp"].text()), "--ca"));
+    EXPECT_TRUE(contains(complaint("held", ready["held"].text().erase(4, 1)), "--ca"));
+    gateway.stop();
+    EXPECT_FALSE(contains(complaint("e2", ready["e2"].text()), "--ca"));
+}
+
+TEST(CommandLine, CallsSaysWhichPsapHoldsAnEarlierFix) {
+    const RunningGateway gateway;
+    const json::Value call =
+        gateway.open_call(R"({"msisdn": "2025550123", "location": {"civic": {"RD": "Alder"}}})");
+    const auto shown = [&] {
+        return haligate({"calls", "show", "0123", "--data", gateway.data_folder()}).out;
+    };
+    net::fetch(call["held_uri"].text(), {});
+    ASSERT_TRUE(eventually([&] { return contains(shown(), "sent to lab"); }));
+    EXPECT_FALSE(contains(shown(), "(an earlier fix)"));
+    gateway.add_location(call, R"({"civic": {"RD": "Birch"}})");
+    EXPECT_TRUE(eventually([&] { return contains(shown(), "(an earlier fix)"); }));
+    EXPECT_TRUE(
+        contains(haligate({"calls", "unmatched", "--data", gateway.data_folder()}).err, "No message"));
 }
 
 TEST(CommandLine, OneOfAnythingIsSingular) {

@@ -83,6 +83,7 @@ TEST(Package, UnpackedItIsCompleteAndRunsTheDemo) {
         EXPECT_TRUE(contains(read_file(root + "/DEBIAN/control"), needed));
     }
     EXPECT_TRUE(fs::exists(root + std::string(trim(read_file(root + "/DEBIAN/conffiles")))));
+    EXPECT_TRUE(fs::exists(root + "/usr/share/doc/haligate/config/prometheus-alerts.yml"));
     EXPECT_FALSE(fs::exists(root + "/var/lib/haligate")) << "removal would take it away";
     EXPECT_NO_THROW(output_of({"lintian", "--fail-on", "error,warning", package}));
 

@@ -9,6 +9,7 @@
 #include "app/commands/commands.hpp"
 #include "base/embedded.hpp"
 #include "haligate/base/error.hpp"
+#include "haligate/codec/json.hpp"
 #include "net/authority.hpp"
 #include "support/crypto.hpp"
 
@@ -31,10 +32,21 @@ std::string built_in(std::string_view name) {
     return std::string(find_file(embedded::init_files(), name)->text);
 }
 
-std::vector<File> make_files() {
+std::string configuration(const std::string& data_folder) {
+    constexpr std::string_view usual = R"(data = "data")";
+    std::string text = built_in("haligate.toml");
+    if (!data_folder.empty()) {
+        // A JSON string is a TOML one too.
+        text.replace(text.find(usual), usual.size(),
+                     "data = " + json::write(fs::absolute(data_folder).string()));
+    }
+    return text;
+}
+
+std::vector<File> make_files(const std::string& data_folder) {
     using Use = net::TrialAuthority::Use;
     const net::TrialAuthority authority(std::chrono::days(365));
-    std::vector<File> files{{"haligate.toml", built_in("haligate.toml")},
+    std::vector<File> files{{"haligate.toml", configuration(data_folder)},
                             {"call.json", built_in("call.json")},
                             {"ca.pem", authority.certificate()}};
     const auto add = [&](const std::string& name, const net::TrialAuthority::Identity& identity) {
@@ -102,7 +114,7 @@ std::string for_shell(std::string_view word) {
 
 int init(const Arguments& arguments) {
     const fs::path folder = arguments.text("DIR", "haligate-trial");
-    create_all(folder, make_files());
+    create_all(folder, make_files(arguments.text("--data")));
     fmt::print(fmt::runtime(built_in("next-steps.txt")),
                fmt::arg("program", for_shell(program_invocation_name)),
                fmt::arg("folder", for_shell((folder / "").string())));
@@ -114,7 +126,8 @@ int init(const Arguments& arguments) {
 Command init_command() {
     return {"init",
             "Write a working configuration for a trial, with certificates and passwords",
-            {{"DIR", "", "The folder to write it in (haligate-trial). Nothing in it is overwritten"}},
+            {{"DIR", "", "The folder to write it in (haligate-trial). Nothing in it is overwritten"},
+             {"--data", "DIR", "The data folder that it is to name (data, beside it)"}},
             init};
 }
 

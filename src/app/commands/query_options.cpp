@@ -1,5 +1,8 @@
 #include "app/commands/query_options.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "haligate/base/error.hpp"
 #include "haligate/codec/location_json.hpp"
 
@@ -42,6 +45,25 @@ net::FetchOptions read_transport(const Arguments& arguments) {
         .tls = {arguments.text("--cert"), arguments.text("--key"), arguments.text("--ca")}};
     transport.timeout = arguments.duration("--timeout").value_or(transport.timeout);
     return transport;
+}
+
+Command with_tls_advice(Command query) {
+    query.run = [run = std::move(query.run)](const Arguments& arguments) {
+        try {
+            return run(arguments);
+        } catch (const net::Unreachable& error) {
+            const std::string cause = error.what();
+            const auto says = [&](const char* sign) { return cause.find(sign) != std::string::npos; };
+            if ((arguments.has("--ca") && arguments.has("--cert")) ||
+                std::ranges::none_of(std::array{"certificate", "closed", "reset", "No message"}, says)) {
+                throw;
+            }
+            throw net::Unreachable(cause +
+                                   "\nIf the server speaks TLS, it may take --ca, --cert and --key, and any "
+                                   "URL begins https or sips.");
+        }
+    };
+    return query;
 }
 
 }  // namespace haligate::app

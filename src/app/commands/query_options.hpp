@@ -17,4 +17,7 @@ Identities read_caller(const Arguments& arguments);
 std::vector<Option> with_transport_options(std::vector<Option> options);
 net::FetchOptions read_transport(const Arguments& arguments);
 
+/// The same command, which also suggests the TLS options if a server may have hung up for want of them.
+Command with_tls_advice(Command query);
+
 }  // namespace haligate::app

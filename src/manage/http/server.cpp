@@ -67,7 +67,9 @@ std::unique_ptr<poco::ServerSocket> bind_socket(const net::ListenSettings& setti
         if (settings.or_any_port && port != 0) {
             return bind_socket(settings, 0, tls);
         }
-        throw BadInput(fmt::format("cannot listen on {}: {}", settings.endpoint.text(), error.displayText()));
+        throw BadInput(fmt::format(
+            "cannot listen on {}: {}", settings.endpoint.text(),
+            error.code() > 0 ? std::generic_category().message(error.code()) : error.displayText()));
     }
 }
 
