@@ -12,19 +12,30 @@
 namespace haligate::store {
 namespace {
 
-std::size_t write_table(Database& database, const Table& table, std::string_view condition,
-                        BackupWriter& file) {
+std::size_t write_table(Database& database, const Table& table, std::string_view select, BackupWriter& file) {
     std::vector<Value> values{std::string_view(table.name)};
     for (const std::string& column : table.columns) {
         values.emplace_back(std::string_view(column));
     }
     file.write("table", values);
     std::size_t count = 0;
-    for (Rows rows = database.stream(table.select().append(condition)); rows.next(); ++count) {
+    for (Rows rows = database.stream(select); rows.next(); ++count) {
         read_values(rows, values);
         file.write("row", values);
     }
     return count;
+}
+
+/// In SQLite's form, without what keeps running nodes in step. Returns the number of live calls.
+std::size_t write_calls(Database& database, BackupWriter& file) {
+    const std::size_t live = write_table(database, {"calls", {"id", "document"}},
+                                         "SELECT id, document FROM calls WHERE document IS NOT NULL", file);
+    write_table(database, {"ended_calls", {"id", "ended"}},
+                database.pick("SELECT id, ended FROM ended_calls",
+                              "SELECT id, (extract(epoch FROM written) * 1000)::bigint FROM calls "
+                              "WHERE document IS NULL ORDER BY written"),
+                file);
+    return live;
 }
 
 /// Fills one SQLite file after another.
@@ -141,13 +152,11 @@ std::vector<Copied> back_up(const Home& home, const std::string& path, Schemas k
         file.write("store", {schema->name, static_cast<std::int64_t>(version_of(database))});
         Copied& copy = copies.emplace_back(Copied{schema->name});
         if (schema == &schemas::calls) {
-            // The rest is how running nodes keep in step.
-            copy.rows =
-                write_table(database, {"calls", {"id", "document"}}, " WHERE document IS NOT NULL", file);
+            copy.rows = write_calls(database, file);
             continue;
         }
         for (const Table& table : tables_of(database)) {
-            copy.rows += write_table(database, table, "", file);
+            copy.rows += write_table(database, table, table.select(), file);
         }
     }
     file.finish();

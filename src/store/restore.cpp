@@ -1,8 +1,5 @@
 #include <algorithm>
-#include <map>
 #include <ranges>
-#include <set>
-#include <tuple>
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -13,7 +10,7 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "store/backup.hpp"
-#include "store/call_document.hpp"
+#include "store/restore_calls.hpp"
 #include "store/routing.hpp"
 #include "store/whole_stores.hpp"
 
@@ -79,11 +76,6 @@ std::size_t replace(const Replaced& store, Database& from, Database& to) {
     return count;
 }
 
-/// A row whose key is taken is left out.
-std::size_t add_by_key(const Table& table, Database& from, Database& to) {
-    return copy_rows(from, table.select(), to, table.insert() + " ON CONFLICT DO NOTHING");
-}
-
 /// Of two summaries of a call, one that has its end is the later. Each supplies what the other lacks.
 std::size_t add_summaries(const Table& table, Database& from, Database& to) {
     std::string upsert =
@@ -131,33 +123,6 @@ private:
     bool is_served_;
 };
 
-struct StoredCall {
-    /// What a PSAP may ask for it by.
-    std::vector<std::string> keys;
-    /// Greater in a later state of the same call.
-    std::tuple<std::uint64_t, Time> version;
-};
-
-/// A damaged document has no keys.
-StoredCall stored_call(std::string_view document) {
-    try {
-        const calls::Call call = read_call(document);
-        const Identities& names = call.identities;
-        std::vector<std::string> keys{names.esrk, names.msisdn, names.imsi, names.imei, names.uri};
-        std::erase(keys, "");
-        return {std::move(keys), {call.revision, call.renewed}};
-    } catch (const BadInput&) {
-        return {};
-    }
-}
-
-/// This is the nodes' lock too, and the new serial makes them read what is changed.
-void take_turn(Database& calls) {
-    if (calls.is_postgresql()) {
-        calls.run("UPDATE call_log SET serial = serial + 1");
-    }
-}
-
 class Restoration {
 public:
     Restoration(const Home& home, const Home& unpacked)
@@ -177,9 +142,8 @@ public:
         }
         // These come last, because running gateways wait while they are locked.
         add(schemas::records, &Restoration::add_records);
-        add(schemas::esrks, &Restoration::add_missing_rows);
-        add(schemas::aml, &Restoration::add_missing_rows);
-        end_calls();
+        add(schemas::esrks, &Restoration::add_esrks);
+        add(schemas::aml, &Restoration::add_aml);
         add(schemas::calls, &Restoration::add_calls);
         stores_.commit();
         if (changes_routing) {
@@ -232,91 +196,23 @@ private:
         return copy;
     }
 
-    Copied add_missing_rows(const Schema& schema, Database& from) {
-        return {schema.name, add_by_key(tables_of(from).front(), from, stores_.turn_to(schema))};
+    /// Whichever keeps a key in its guard time for longer prevails.
+    Copied add_esrks(const Schema& schema, Database& from) {
+        const Table table = tables_of(from).front();
+        return {schema.name,
+                copy_rows(from, table.select(), stores_.turn_to(schema),
+                          table.insert() +
+                              " ON CONFLICT (esrk) DO UPDATE SET returned = excluded.returned "
+                              "WHERE excluded.returned IS NULL OR excluded.returned > esrks.returned")};
     }
 
-    /// Those of the calls that the records show to have ended.
-    std::set<std::string> ended_among(Database& calls) {
-        std::set<std::string> ids;
-        if (home_.may_hold(schemas::records)) {
-            for (Rows rows = calls.query("SELECT id FROM calls WHERE document IS NOT NULL"); rows.next();) {
-                ids.emplace(rows.text(0));
-            }
-        }
-        if (!ids.empty()) {
-            Database& records = stores_.turn_to(schemas::records);
-            std::erase_if(ids, [&](const std::string& id) {
-                return !records.query("SELECT 1 FROM recorded_calls WHERE id = ? AND ended IS NOT NULL", id)
-                            .next();
-            });
-        }
-        return ids;
+    Copied add_aml(const Schema& schema, Database& from) {
+        const Table table = tables_of(from).front();
+        return {schema.name, copy_rows(from, table.select(), stores_.turn_to(schema),
+                                       table.insert() + " ON CONFLICT DO NOTHING")};
     }
 
-    /// An earlier backup may have brought calls whose ends this one records.
-    void end_calls() {
-        if (!home_.may_hold(schemas::calls) || is_served(schemas::calls)) {
-            return;
-        }
-        const std::set<std::string> ended = ended_among(stores_.turn_to(schemas::calls));
-        if (ended.empty()) {
-            return;
-        }
-        Database& to = stores_.turn_to(schemas::calls);
-        take_turn(to);
-        for (const std::string& id : ended) {
-            to.defer(to.pick("DELETE FROM calls WHERE id = ?",
-                             "UPDATE calls SET document = NULL, stamp = NULL, written = now(), "
-                             "serial = (SELECT serial FROM call_log) WHERE id = ?"),
-                     id);
-        }
-    }
-
-    /// An ESRK or a number must never show an earlier caller in place of a live one.
-    Copied add_calls(const Schema& schema, Database& from) {
-        const std::set<std::string> ended = ended_among(from);
-        Database& to = stores_.turn_to(schema);
-        take_turn(to);
-        std::map<std::string, StoredCall> live;
-        std::multimap<std::string, std::string> holders;
-        for (Rows rows = to.stream("SELECT id, document FROM calls WHERE document IS NOT NULL");
-             rows.next();) {
-            const StoredCall& call = live[std::string(rows.text(0))] = stored_call(rows.text(1));
-            for (const std::string& key : call.keys) {
-                holders.emplace(key, rows.text(0));
-            }
-        }
-        const auto is_wanted = [&](const std::string& id, const StoredCall& call) {
-            const auto is_anothers = [&](const std::string& key) {
-                const auto [first, last] = holders.equal_range(key);
-                return std::any_of(first, last, [&](const auto& holder) { return holder.second != id; });
-            };
-            const auto same = live.find(id);
-            return !ended.contains(id) && (same == live.end() || same->second.version < call.version) &&
-                   std::ranges::none_of(call.keys, is_anothers);
-        };
-        const std::string_view insert = to.pick(
-            "INSERT OR REPLACE INTO calls VALUES (?, ?)",
-            "INSERT INTO calls (id, document, serial) SELECT ?, ?, serial FROM call_log ON CONFLICT (id) "
-            "DO UPDATE SET document = excluded.document, stamp = NULL, serial = excluded.serial, written = "
-            "now() "
-            "WHERE calls.document IS NOT NULL");
-        Copied copy{schema.name};
-        std::size_t left_out = 0;
-        for (Rows rows = from.query("SELECT id, document FROM calls"); rows.next();) {
-            if (is_wanted(std::string(rows.text(0)), stored_call(rows.text(1)))) {
-                to.defer(insert, rows.text(0), rows.text(1));
-                ++copy.rows;
-            } else {
-                ++left_out;
-            }
-        }
-        if (left_out > 0) {
-            copy.remark = fmt::format("{} left out, having ended or given way to a live call", left_out);
-        }
-        return copy;
-    }
+    Copied add_calls(const Schema& /*schema*/, Database& from) { return restore_calls(from, home_, stores_); }
 
     const Home& home_;
     const Home& unpacked_;

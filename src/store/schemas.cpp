@@ -8,8 +8,15 @@
 namespace haligate::store::schemas {
 namespace {
 
+// A call's end is remembered for longer than any call lasts, so that no backup can bring it back.
 constexpr std::array calls_migrations{Migration{R"(
 CREATE TABLE calls (id TEXT PRIMARY KEY, document TEXT NOT NULL) STRICT;
+CREATE TABLE ended_calls (id TEXT NOT NULL, ended INTEGER NOT NULL) STRICT;
+CREATE TRIGGER call_ends AFTER DELETE ON calls BEGIN
+    INSERT INTO ended_calls VALUES (old.id, unixepoch() * 1000);
+    DELETE FROM ended_calls
+        WHERE rowid <= (SELECT min(rowid) FROM ended_calls) + 1 AND ended < (unixepoch() - 25 * 3600) * 1000;
+END;
 )",
                                                 R"(
 CREATE TABLE calls (
@@ -24,6 +31,14 @@ INSERT INTO call_log VALUES (0, 0);
 CREATE TABLE nodes (
     name TEXT COLLATE "C" PRIMARY KEY, machine TEXT NOT NULL, process BIGINT NOT NULL, folder TEXT NOT NULL,
     shares BIGINT NOT NULL);     -- bit n: it lends the ESRKs that leave n when divided by 32
+)"}};
+
+constexpr std::array aml_migrations{Migration{R"(
+CREATE TABLE calls (id TEXT PRIMARY KEY, document TEXT NOT NULL) STRICT;
+)"}};
+
+constexpr std::array unsent_migrations{Migration{R"(
+CREATE TABLE unsent (id TEXT PRIMARY KEY, document TEXT /* null once the call has ended */) STRICT;
 )"}};
 
 constexpr std::array esrks_migrations{Migration{R"(
@@ -172,7 +187,8 @@ CREATE TABLE lines (number TEXT COLLATE "C" PRIMARY KEY, owner TEXT NOT NULL, do
 }  // namespace
 
 constinit const Schema calls{"calls", calls_migrations};
-constinit const Schema aml{"aml", calls_migrations, true};
+constinit const Schema aml{"aml", aml_migrations, true};
+constinit const Schema unsent{"unsent", unsent_migrations, true};
 constinit const Schema esrks{"esrks", esrks_migrations};
 constinit const Schema records{"records", records_migrations};
 constinit const Schema nead{"nead", nead_migrations};

@@ -29,6 +29,8 @@ namespace schemas {
 extern const Schema calls;
 /// AML messages that wait for their call.
 extern const Schema aml;
+/// Changes that the shared database has not taken. Not among all(), for it belongs to no backup.
+extern const Schema unsent;
 extern const Schema esrks;
 extern const Schema records;
 extern const Schema nead;

@@ -13,6 +13,7 @@
 #include "records/history.hpp"
 #include "store/call_document.hpp"
 #include "store/records.hpp"
+#include "store/routing.hpp"
 #include "store/sample.hpp"
 #include "support/crypto.hpp"
 
@@ -231,46 +232,95 @@ TEST_P(BackupTest, AnyStoreFromANewerReleaseStopsEveryCommandBeforeItWrites) {
     }
 }
 
-TEST_P(BackupTest, ANewerBackupEndsAndUpdatesTheCallsOfAnOlderOne) {
-    const EmptyStores source(Engine::sqlite);
-    const RunningGateway gateway = serve(source);
-    const auto call_at = [&](const std::string& msisdn, const std::string& number) {
-        return gateway.open_call(R"({"esrk": "2025110100", "msisdn": ")" + msisdn +
-                                 R"(", "location": {"civic": {"HNO": ")" + number + R"("}}})");
-    };
-    const auto carry_over = [&](const json::Value& call, bool has_ended) {
-        ASSERT_TRUE(kit::eventually([&] {
-            const auto summary = open_records(source.home)->call(call["id"].text());
-            return summary && summary->ended.has_value() == has_ended;
-        }));
-        ASSERT_EQ(source.command({"backup", file}).status, 0);
-        ASSERT_EQ(command({"restore", file, "--replace"}).err, "");
-    };
-    const auto live_numbers = [&] {
+/// Backups of a gateway that keeps no records, restored into the engine under test.
+struct LiveCallsTest : BackupTest {
+    json::Value call_at(const std::string& number, const std::string& msisdn, const std::string& esrk) const {
+        return gateway.open_call(
+            fmt::format(R"({{"esrk": "{}", "msisdn": "{}", "location": {{"civic": {{"HNO": "{}"}}}}}})", esrk,
+                        msisdn, number));
+    }
+
+    /// The house numbers of the calls that are live afterwards, in order.
+    static std::string after_restoring(const std::string& backup, const EmptyStores& target) {
+        EXPECT_EQ(target.command({"restore", "-"}, backup).err, "");
         std::string numbers;
-        Database calls = home.open(schemas::calls);
+        Database calls = target.home.open(schemas::calls);
         for (Rows rows = calls.query("SELECT document FROM calls WHERE document IS NOT NULL"); rows.next();) {
             numbers += read_call(rows.text(0)).latest->location.civic.get(CivicField::HNO);
         }
+        std::ranges::sort(numbers);
         return numbers;
-    };
-    const json::Value first = call_at("12025550101", "1");
-    carry_over(first, false);
-    const std::string oldest = read_file(file);
+    }
+
+    std::string backup() const { return source.command({"backup", "-"}).out; }
+
+    EmptyStores source{home.is_shared() ? Engine::sqlite : Engine::postgresql};
+    RunningGateway gateway{
+        {.config = "records.enabled = false", .data_folder = source.folder.path(), .store = source.url}};
+};
+ON_BOTH_ENGINES(LiveCallsTest);
+
+TEST_P(LiveCallsTest, NoBackupKeepsOrBringsBackACallThatHasEnded) {
+    const json::Value first = call_at("1", "12025550101", "2025110100");
+    const json::Value second = call_at("2", "12025550102", "2025110101");
+    const std::string older = backup();
     gateway.release(first);
-    const json::Value second = call_at("12025550102", "2");
-    carry_over(second, false);
-    EXPECT_EQ(live_numbers(), "2");
-
     gateway.add_location(second, R"({"civic": {"HNO": "3"}})");
-    carry_over(second, false);
-    EXPECT_EQ(command({"restore", "-", "--replace"}, oldest).err, "");
-    EXPECT_EQ(live_numbers(), "3");
-    EXPECT_TRUE(open_records(home)->call(first["id"].text()).value().ended);
-
+    const std::string newer = backup();
     gateway.release(second);
-    carry_over(second, true);
-    EXPECT_EQ(live_numbers(), "");
+
+    EXPECT_EQ(after_restoring(older, *this), "12");
+    EXPECT_EQ(after_restoring(newer, *this), "3");
+    EXPECT_EQ(after_restoring(older, *this), "3");
+    EXPECT_EQ(after_restoring(backup(), *this), "");
+
+    const EmptyStores backwards(GetParam());
+    EXPECT_EQ(after_restoring(newer, backwards), "3");
+    EXPECT_EQ(after_restoring(older, backwards), "3");
+
+    gateway.process().stop();
+    EXPECT_EQ(after_restoring(older, source), "") << "the gateway's own store";
+}
+
+TEST_P(LiveCallsTest, ACallThatHasTakenAnEarlierOnesKeysIsRestored) {
+    call_at("1", "12025550101", "2025110100");
+    call_at("2", "12025550102", "2025110101");
+    EXPECT_EQ(after_restoring(backup(), *this), "12");
+    call_at("3", "12025550103", "2025110100");
+    const json::Value redial = call_at("4", "12025550102", "2025110102");
+    EXPECT_EQ(after_restoring(backup(), *this), "1234");
+    gateway.add_location(redial, R"({"civic": {"HNO": "5"}})");
+    EXPECT_EQ(after_restoring(backup(), *this), "1235");
+}
+
+TEST_P(LiveCallsTest, ACallYieldsToOneThatIsThereHoweverItsNumberIsSpelt) {
+    call_at("1", "+12025550101", "");
+    call_at("2", "+12025550102", "");
+    serve(*this).open_call(R"({"msisdn": "2025550101", "location": {"civic": {"HNO": "9"}}})");
+    EXPECT_EQ(after_restoring(backup(), *this), "29");
+}
+
+TEST_P(BackupTest, AnEsrkKeepsTheLaterOfItsGuardTimes) {
+    const Time early(std::chrono::hours(1));
+    const Time late(std::chrono::hours(2));
+    const EmptyStores source(Engine::sqlite);
+    open_routing(source.home)->amend_ledger({{"1", late}, {"2", early}, {"3", std::nullopt}, {"4", late}});
+    open_routing(home)->amend_ledger({{"1", early}, {"2", late}, {"3", late}, {"4", std::nullopt}});
+    EXPECT_EQ(command({"restore", "-"}, source.command({"backup", "-"}).out).err, "");
+    EXPECT_EQ(open_routing(home)->ledger(),
+              (routing::EsrkLedger{{"1", late}, {"2", late}, {"3", std::nullopt}, {"4", std::nullopt}}));
+}
+
+TEST(EndedCalls, AreForgottenAfterADay) {
+    const EmptyStores stores(Engine::sqlite);
+    Database calls = stores.home.open(schemas::calls);
+    calls.run("INSERT INTO ended_calls VALUES ('old', 0), ('recent', (unixepoch() - 24 * 3600) * 1000)");
+    const RunningGateway gateway({.data_folder = stores.folder.path()});
+    const json::Value call = gateway.open_call(R"({"msisdn": "12025550101"})");
+    gateway.release(call);
+    Rows rows = calls.query("SELECT group_concat(id) FROM ended_calls");
+    ASSERT_TRUE(rows.next());
+    EXPECT_EQ(rows.text(0), "recent," + call["id"].text());
 }
 
 TEST(DamagedStores, StopNoGatewayAndRecordsResumeOnceTheFileIsMovedAside) {

@@ -1,33 +1,20 @@
 #include "store/cluster/spool.hpp"
 
-#include <array>
 #include <filesystem>
 
 #include "store/call_document.hpp"
+#include "store/folder_files.hpp"
 
 namespace haligate::store {
-namespace {
-
-constexpr std::array migrations{Migration{R"(
-CREATE TABLE unsent (id TEXT PRIMARY KEY, document TEXT /* null once the call has ended */) STRICT;
-)"}};
-/// Not among schemas::all(), for it belongs to one node and to no backup.
-constexpr Schema schema{"unsent", migrations, true};
-
-std::string path_in(const std::string& data_folder) {
-    return data_folder + '/' + std::string(schema.name) + ".db";
-}
-
-}  // namespace
 
 bool Spool::exists_in(const std::string& data_folder) {
     std::error_code error;
-    return std::filesystem::exists(path_in(data_folder), error) || error;
+    return std::filesystem::exists(store_file(data_folder, schemas::unsent), error) || error;
 }
 
 Database& Spool::database() {
     if (!database_) {
-        database_ = home_.open(schema);
+        database_ = home_.open(schemas::unsent);
     }
     return *database_;
 }
@@ -60,7 +47,7 @@ void Spool::remove() {
     // What a failure leaves behind is sent again at the next start, which changes nothing.
     std::error_code ignored;
     for (const char* suffix : {"-wal", "-shm", ""}) {
-        std::filesystem::remove(path_in(home_.folder()) + suffix, ignored);
+        std::filesystem::remove(store_file(home_.folder(), schemas::unsent) + suffix, ignored);
     }
 }
 
