@@ -125,10 +125,10 @@ Gateway::Gateway(GatewayOptions options)
     });
     on_reload("", [this](const Configuration& config) { return prepare_certificates(config.table); });
     allow_all_file_descriptors();
-    if (auto* shared = dynamic_cast<store::SharedCalls*>(store_.get())) {
-        calls_.use(*shared);
-        on_stop([shared] { shared->stop(); });
+    if (calls::Cluster* cluster = store_->cluster()) {
+        calls_.use(*cluster);
     }
+    on_stop([this] { store_->stop(); });
 }
 
 Gateway::~Gateway() {
@@ -153,14 +153,12 @@ void Gateway::start() {
     }
     to_ascii("é");  // ICU takes a while to load its rules, and no caller should wait for that
     list_peers(config_, {}, status_);
-    for (std::size_t i = 0, count = loop_count(config_); i < count; ++i) {
+    for (std::size_t i = 0; i < loops_.size(); ++i) {
         status_.watch(loops_.at(i));
     }
     started_ = true;
     // Before anything is answered, for the other nodes have acknowledged calls since these were loaded.
-    if (auto* shared = dynamic_cast<store::SharedCalls*>(store_.get())) {
-        shared->start();
-    }
+    store_->start();
     loops_.start();
     for (const Task& starter : starters_) {
         starter();

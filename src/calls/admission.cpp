@@ -56,10 +56,6 @@ void Admission::end_wait(std::string_view client) {
     }
 }
 
-std::shared_ptr<Admission> Calls::new_admission() {
-    return std::make_shared<Admission>();
-}
-
 void Calls::bid_for(std::string_view client, const CallPtr& call, Want want, Duration patience,
                     std::function<void(const Answer&)> done) {
     if (call->latest) {

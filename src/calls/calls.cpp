@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <utility>
 
+#include "calls/admission.hpp"
 #include "calls/state.hpp"
 
 namespace haligate::calls {
 
 Calls::Calls(Settings settings, Scheduler& scheduler, CallStore& store)
-    : state_(std::make_shared<State>(std::move(settings), scheduler, store)) {
+    : state_(std::make_shared<State>(std::move(settings), scheduler, store)),
+      admission_(std::make_shared<Admission>()) {
     const Time now = scheduler.now();
     for (const CallPtr& call : store.load()) {
         if (call->expires > now) {

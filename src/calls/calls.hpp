@@ -147,10 +147,9 @@ public:
 
 private:
     class State;
-    static std::shared_ptr<Admission> new_admission();
 
     std::shared_ptr<State> state_;
-    std::shared_ptr<Admission> admission_ = new_admission();
+    std::shared_ptr<Admission> admission_;
 };
 
 }  // namespace haligate::calls

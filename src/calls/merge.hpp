@@ -5,6 +5,13 @@
 namespace haligate::calls {
 
 /// Overwrites with each identity that `news` has.
-void merge(Identities& into, const Identities& news);
+inline void merge(Identities& into, const Identities& news) {
+    for (const auto member : {&Identities::msisdn, &Identities::imsi, &Identities::imei, &Identities::esrk,
+                              &Identities::esrd, &Identities::cell, &Identities::uri}) {
+        if (!(news.*member).empty()) {
+            into.*member = news.*member;
+        }
+    }
+}
 
 }  // namespace haligate::calls

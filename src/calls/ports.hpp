@@ -12,6 +12,8 @@
 /// `done` from any thread.
 namespace haligate::calls {
 
+class Cluster;
+
 /// Keeps calls across a restart. Changes to a call are stored in the order given. It is called with the
 /// calls locked, so `done`, which may be empty, must run later and never within save() or erase().
 class CallStore {
@@ -26,6 +28,18 @@ public:
     virtual void flush() = 0;
     /// How long the oldest `done` that has not run has waited.
     virtual Duration lag() const { return {}; }
+    /// Whether every change to this call so far is durable, and no other node reads the store. It is called
+    /// with the calls locked.
+    virtual bool is_durable(const std::string& /*id*/) const { return false; }
+
+    /// Null unless other nodes share the store.
+    virtual Cluster* cluster() { return nullptr; }
+    /// Joins the other nodes, after Cluster::replicate_to(). It waits a little, but not for a database that
+    /// is away.
+    virtual void start() {}
+    /// Writes what is unsent and leaves them. The replica hears no more, and later changes go to the local
+    /// disk.
+    virtual void stop() {}
 };
 
 /// What a scan says about the caller's address.

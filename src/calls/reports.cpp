@@ -4,7 +4,6 @@
 #include "calls/fixes.hpp"
 #include "calls/route.hpp"
 #include "calls/same_call.hpp"
-#include "calls/sole_store.hpp"
 #include "calls/state.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/location/confidence.hpp"
@@ -35,13 +34,9 @@ bool can_spare_route(const Call& call, const Call& before, const CallStore& stor
         return !route || (route->fix && route->fix == call.latest && !route->session.empty() &&
                           route->lent_esrk.empty() && route->notifier.empty());
     };
-    if (call.route == before.route || !adds_nothing(call.route) || !adds_nothing(before.route) ||
-        call.identities != before.identities || call.latest != before.latest ||
-        call.initial != before.initial || call.cell != before.cell) {
-        return false;
-    }
-    const auto* sole = dynamic_cast<const SoleStore*>(&store);
-    return sole != nullptr && sole->is_durable(call.id);
+    return call.route != before.route && adds_nothing(call.route) && adds_nothing(before.route) &&
+           call.identities == before.identities && call.latest == before.latest &&
+           call.initial == before.initial && call.cell == before.cell && store.is_durable(call.id);
 }
 
 Record record_of(Report& report, const Fix& fix, const Finding& finding, Event event) {
@@ -96,15 +91,6 @@ Record completed(Record entry, CallPtr call, Time now, bool is_latest) {
 }
 
 }  // namespace
-
-void merge(Identities& into, const Identities& news) {
-    for (const auto member : {&Identities::msisdn, &Identities::imsi, &Identities::imei, &Identities::esrk,
-                              &Identities::esrd, &Identities::cell, &Identities::uri}) {
-        if (!(news.*member).empty()) {
-            into.*member = news.*member;
-        }
-    }
-}
 
 void Calls::State::transact(const std::function<void(Deferred&)>& change) {
     Deferred deferred;

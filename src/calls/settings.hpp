@@ -8,7 +8,7 @@
 
 namespace haligate::calls {
 
-/// When a much coarser fix leaves a better one as the latest (docs/slg.md).
+/// When a much coarser fix leaves a better one as the latest (docs/calls.md).
 struct CoarseFixRule {
     /// How long the better one counts as recent. Zero turns the rule off.
     Duration yields_for = std::chrono::minutes(2);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -77,6 +78,9 @@ public:
     /// order stored, merged with the others' by time.
     virtual void read_blocks(Time from, Time to, std::string_view needle,
                              const std::function<void(std::string_view bytes)>& visit) = 0;
+    /// When each block begins and ends that overlaps the period and is read long after its first entries:
+    /// those of a writer that was cut off from the store, or whose clock jumped.
+    virtual std::multimap<Time, Time> long_blocks(Time from, Time to) = 0;
 
     virtual void add_views(const std::vector<View>& views) = 0;
     /// The latest thousand, newest first.

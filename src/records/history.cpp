@@ -7,7 +7,6 @@
 
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
-#include "records/long_blocks.hpp"
 
 namespace haligate::records {
 namespace {
@@ -51,11 +50,9 @@ class Gatherer {
 public:
     Gatherer(Archive& archive, CallFilter period, Time end, std::function<void(const History&)> visit)
         : archive_(archive), period_(std::move(period)), visit_(std::move(visit)) {
-        if (auto* blocks = dynamic_cast<LongBlocks*>(&archive)) {
-            Time latest = Time::min();
-            for (const auto& [first, last] : blocks->long_blocks(period_.from, end)) {
-                waits_[first] = latest = std::max(latest, last);
-            }
+        Time latest = Time::min();
+        for (const auto& [first, last] : archive.long_blocks(period_.from, end)) {
+            waits_[first] = latest = std::max(latest, last);
         }
     }
 

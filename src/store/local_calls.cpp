@@ -7,7 +7,6 @@
 #include <unordered_map>
 #include <utility>
 
-#include "calls/sole_store.hpp"
 #include "store/call_document.hpp"
 #include "store/home.hpp"
 #include "store/reopening.hpp"
@@ -25,7 +24,7 @@ constexpr auto unhurried_interval = std::chrono::milliseconds(20);
 /// Enough for the index of 100,000 calls, and the pages that one commit changes.
 constexpr Access calls_access{.cache_kib = 8000};
 
-class LocalCalls final : public calls::CallStore, public calls::SoleStore {
+class LocalCalls final : public calls::CallStore {
 public:
     LocalCalls(const Home& home, const Schema& schema, Alarms& alarms)
         : is_aml_(&schema == &schemas::aml),

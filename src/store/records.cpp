@@ -7,7 +7,6 @@
 #include <fmt/core.h>
 
 #include "calls/merge.hpp"
-#include "records/long_blocks.hpp"
 #include "store/reopening.hpp"
 
 namespace haligate::store {
@@ -77,7 +76,7 @@ std::string query_for(const records::CallFilter& filter) {
     return fmt::format("{} {}", query, newest);
 }
 
-class Records final : public records::Archive, public records::LongBlocks {
+class Records final : public records::Archive {
 public:
     explicit Records(const Home& home)
         : database_(open_when_possible(home, schemas::records, {.cache_kib = 12'000})) {}

@@ -1,4 +1,3 @@
-#include "calls/sole_store.hpp"
 
 #include <gtest/gtest.h>
 
@@ -9,7 +8,7 @@ namespace haligate::calls {
 namespace {
 
 /// It never acknowledges, so a receipt shows that the disk was not waited for.
-struct SilentStore final : CallStore, SoleStore {
+struct SilentStore final : CallStore {
     std::vector<CallPtr> load() override { return {}; }
     void save(CallPtr call, Done /*done*/) override { saved = std::move(call); }
     void erase(const std::string& /*id*/, Done /*done*/) override {}

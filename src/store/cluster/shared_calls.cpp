@@ -9,6 +9,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "calls/cluster.hpp"
 #include "haligate/base/error.hpp"
 #include "store/cluster/backlog.hpp"
 #include "store/cluster/call_log.hpp"
@@ -36,7 +37,7 @@ constexpr std::string_view session_settings = R"(
 
 /// One thread exchanges changes with the database, and may block for seconds when that fails. Another keeps
 /// every deadline meanwhile.
-class PostgresCalls final : public SharedCalls {
+class PostgresCalls final : public calls::CallStore, public calls::Cluster {
 public:
     PostgresCalls(const Home& home, Alarms& alarms)
         : alarms_(alarms),
@@ -95,6 +96,8 @@ public:
             lose_touch(error);
         }
     }
+
+    calls::Cluster* cluster() override { return this; }
 
     void start() override {
         exchanger_ = std::thread([this] { exchange_until_stopped(); });
@@ -312,7 +315,7 @@ private:
 
 }  // namespace
 
-std::unique_ptr<SharedCalls> open_shared_calls(const Home& home, Alarms& alarms) {
+std::unique_ptr<calls::CallStore> open_shared_calls(const Home& home, Alarms& alarms) {
     return std::make_unique<PostgresCalls>(home, alarms);
 }
 
