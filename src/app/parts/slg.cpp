@@ -9,7 +9,7 @@ namespace {
 using MakeNode = network::SlgFace::MakeNode;
 
 MakeNode builtin(Gateway& gateway, const net::ListenSettings& listener) {
-    return [&gateway, listener](net::DiameterSettings settings, net::DiameterStack::Hooks hooks) {
+    return [&gateway, listener](net::DiameterSettings settings, net::DiameterHooks hooks) {
         auto node =
             std::make_unique<net::DiameterNode>(std::move(settings), std::move(hooks), gateway.alarms());
         gateway.announce("slg", gateway.listen("slg", listener, node->acceptor()));
@@ -19,7 +19,7 @@ MakeNode builtin(Gateway& gateway, const net::ListenSettings& listener) {
 }
 
 MakeNode free_diameter(Gateway& gateway, const net::FreeDiameterSettings& own) {
-    return [&gateway, own](net::DiameterSettings settings, net::DiameterStack::Hooks hooks) {
+    return [&gateway, own](net::DiameterSettings settings, net::DiameterHooks hooks) {
         try {
             auto node = std::make_unique<net::FreeDiameterNode>(std::move(settings), own, std::move(hooks),
                                                                 gateway.alarms());
@@ -43,20 +43,16 @@ network::SlgSettings read_settings(const settings::Table& section, manage::Statu
 
 /// Only the clients can change, and only on the built-in stack.
 void reload_clients(Gateway& gateway, network::SlgFace& face) {
-    auto* node = dynamic_cast<net::DiameterNode*>(&face.node());
-    if (node == nullptr) {
-        return;
-    }
-    gateway.on_reload("slg", [&gateway, &face, node](const Configuration& config) -> Task {
+    gateway.on_reload("slg", [&gateway, &face](const Configuration& config) -> Task {
         const settings::Table section = config.table.table("slg");
         net::client_tables(section);
         // The rest is read from a copy, so that it does not count as applied.
         const auto next = config.table.has("slg")
                               ? read_settings(section.overlaid_with(section), gateway.status())
                               : network::SlgSettings();
-        return [&gateway, &face, node, next] {
+        return [&gateway, &face, next] {
             face.use(next.orientation_steps);
-            node->use(next.node.peers, gateway.loops().first());
+            face.node().use(next.node.peers, gateway.loops().first());
         };
     });
 }
@@ -73,13 +69,16 @@ void add_slg(Gateway& gateway) {
                                                                          .idle_limit = std::chrono::hours(1),
                                                                          .most_connections = 1024,
                                                                          .is_sctp = settings.is_sctp});
-    const MakeNode make_node = settings.free_diameter
-                                   ? free_diameter(gateway, {listener, settings.free_diameter->credentials})
-                                   : builtin(gateway, listener);
+    const bool is_builtin = !settings.free_diameter;
+    const MakeNode make_node = is_builtin
+                                   ? builtin(gateway, listener)
+                                   : free_diameter(gateway, {listener, settings.free_diameter->credentials});
     auto& face = gateway.make<network::SlgFace>(std::move(settings), gateway.calls(), gateway.loops().first(),
                                                 make_node);
     gateway.calls().add_locator(face);
-    reload_clients(gateway, face);
+    if (is_builtin) {
+        reload_clients(gateway, face);
+    }
     gateway.on_stop([&face] { face.node().take_leave(); });
 }
 

@@ -87,7 +87,7 @@ void DiameterChannel::request(Message message, Duration limit, Done done) {
                             loop_.after(limit, [this, hop_by_hop] { finish(hop_by_hop, {}); })};
 }
 
-void DiameterChannel::finish(std::uint32_t identifier, DiameterStack::Outcome outcome) {
+void DiameterChannel::finish(std::uint32_t identifier, DiameterOutcome outcome) {
     if (auto pending = pending_.extract(identifier)) {
         pending.mapped().done(std::move(outcome));
     }

@@ -15,7 +15,7 @@ void log_refusal(std::string_view address, std::string_view host, std::string_vi
 /// The application's requests and answers on one connection, of either stack. Use it only on its loop.
 class DiameterChannel : public std::enable_shared_from_this<DiameterChannel> {
 public:
-    using Done = std::function<void(DiameterStack::Outcome)>;
+    using Done = std::function<void(DiameterOutcome)>;
 
     /// Requests awaiting an answer, in each direction.
     static constexpr std::size_t most_requests = 65'536;
@@ -59,7 +59,7 @@ private:
     };
 
     void serve(DiameterArrival request);
-    void finish(std::uint32_t identifier, DiameterStack::Outcome outcome);
+    void finish(std::uint32_t identifier, DiameterOutcome outcome);
 
     std::shared_ptr<DiameterNeighbours> neighbours_;
     Scheduler& loop_;

@@ -7,11 +7,10 @@
 
 #include "haligate/base/text.hpp"
 #include "haligate/codec/octets.hpp"
-#include "net/diameter/channel.hpp"
 
 namespace haligate::net {
 
-DiameterNeighbours::DiameterNeighbours(DiameterSettings chosen, DiameterStack::Hooks given, Alarms& alarms)
+DiameterNeighbours::DiameterNeighbours(DiameterSettings chosen, DiameterHooks given, Alarms& alarms)
     : settings(std::move(chosen)),
       hooks(std::move(given)),
       alarms_(alarms),
@@ -37,13 +36,6 @@ void DiameterNeighbours::relist(const std::vector<DiameterPeer>& peers) {
         }
     }
     roll_.replace(next);
-    for (const Route& route : routes()) {
-        route.loop->post([weak = route.channel] {
-            if (const auto channel = weak.lock()) {
-                channel->review();
-            }
-        });
-    }
 }
 
 bool DiameterNeighbours::is_listed(std::size_t peer) const {
@@ -136,47 +128,6 @@ std::optional<DiameterNeighbours::Route> DiameterNeighbours::find(std::string_vi
 std::vector<DiameterNeighbours::Route> DiameterNeighbours::routes() const {
     const std::scoped_lock lock(mutex_);
     return routes_;
-}
-
-DiameterStack::DiameterStack(DiameterSettings settings, Hooks hooks, Alarms& alarms)
-    : neighbours_(std::make_shared<DiameterNeighbours>(std::move(settings), std::move(hooks), alarms)) {}
-
-const DiameterSettings& DiameterStack::settings() const {
-    return neighbours_->settings;
-}
-
-const DiameterPeer& DiameterStack::peer(std::size_t number) const {
-    return neighbours_->peer(number);
-}
-
-bool DiameterStack::reaches(std::string_view host, std::string_view via) const {
-    return neighbours_->find(host, via).has_value();
-}
-
-void DiameterStack::take_leave() {
-    for (const DiameterNeighbours::Route& route : neighbours_->routes()) {
-        if (const auto channel = route.channel.lock()) {
-            channel->take_leave();
-        }
-    }
-}
-
-void DiameterStack::request(diameter::Message message, const std::string& via, Duration limit,
-                            std::function<void(Outcome)> done) const {
-    const auto route = neighbours_->find(message.avps.text(diameter::tag::destination_host), via);
-    if (!route) {
-        done({});
-        return;
-    }
-    message.avps.all.emplace(message.avps.all.begin(), diameter::tag::session_id, neighbours_->new_session());
-    route->loop->post(
-        [weak = route->channel, message = std::move(message), limit, done = std::move(done)]() mutable {
-            if (const auto channel = weak.lock()) {
-                channel->request(std::move(message), limit, std::move(done));
-            } else {
-                done({});
-            }
-        });
 }
 
 }  // namespace haligate::net

@@ -3,7 +3,8 @@
 #include <atomic>
 #include <mutex>
 
-#include "net/diameter/stack.hpp"
+#include "net/diameter/peer.hpp"
+#include "support/alarms.hpp"
 #include "support/live.hpp"
 
 namespace haligate::net {
@@ -22,13 +23,13 @@ public:
         bool is_relay = false;
     };
 
-    DiameterNeighbours(DiameterSettings chosen, DiameterStack::Hooks given, Alarms& alarms);
+    DiameterNeighbours(DiameterSettings chosen, DiameterHooks given, Alarms& alarms);
 
     /// A number stays with its id, even once a reload has removed that peer.
     const DiameterPeer& peer(std::size_t number) const { return roll_->peers[number]; }
     /// The numbers of those in force, in the order of the configuration.
     const std::vector<std::size_t>& listed() const { return roll_->listed; }
-    /// For a reload, on one thread at a time. Each channel then sees whether it is still admitted.
+    /// For a reload, on one thread at a time. Each channel must then review() whether it is still admitted.
     void relist(const std::vector<DiameterPeer>& peers);
 
     /// Whether a connection may pass for this peer.
@@ -48,7 +49,7 @@ public:
     std::string new_session();
 
     const DiameterSettings settings;
-    const DiameterStack::Hooks hooks;
+    const DiameterHooks hooks;
 
 private:
     struct Roll {

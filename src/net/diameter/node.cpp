@@ -62,7 +62,7 @@ private:
     Timer recheck_;
 };
 
-DiameterNode::DiameterNode(DiameterSettings settings, Hooks hooks, Alarms& alarms)
+DiameterNode::DiameterNode(DiameterSettings settings, DiameterHooks hooks, Alarms& alarms)
     : DiameterStack(std::move(settings), std::move(hooks), alarms), alarms_(alarms) {}
 
 DiameterNode::~DiameterNode() = default;
@@ -92,6 +92,13 @@ void DiameterNode::dial(EventLoop& loop) {
 
 void DiameterNode::use(const std::vector<DiameterPeer>& peers, EventLoop& loop) {
     neighbours()->relist(peers);
+    for (const DiameterNeighbours::Route& route : neighbours()->routes()) {
+        route.loop->post([weak = route.channel] {
+            if (const auto channel = weak.lock()) {
+                channel->review();
+            }
+        });
+    }
     dial(loop);
 }
 

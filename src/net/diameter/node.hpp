@@ -9,16 +9,15 @@ namespace haligate::net {
 /// Our own base protocol (RFC 6733 clause 5), on the event loops.
 class DiameterNode final : public DiameterStack {
 public:
-    DiameterNode(DiameterSettings settings, Hooks hooks, Alarms& alarms);
+    DiameterNode(DiameterSettings settings, DiameterHooks hooks, Alarms& alarms);
     ~DiameterNode() override;
 
     /// For a listener.
     HandlerFactory acceptor() const;
     /// Connects to each peer that we dial, and again whenever that fails.
     void dial(EventLoop& loop);
-    /// For a reload. A link stays up if its client still admits it, and if we would still dial the same
-    /// address.
-    void use(const std::vector<DiameterPeer>& peers, EventLoop& loop);
+    /// A link stays up if its client still admits it, and if we would still dial the same address.
+    void use(const std::vector<DiameterPeer>& peers, EventLoop& loop) override;
 
 private:
     class Dialler;

@@ -71,7 +71,7 @@ SlgFace::SlgFace(SlgSettings settings, calls::Calls& calls, Scheduler& scheduler
     : core_(settings.core, calls, scheduler),
       orientation_steps_(std::move(settings.orientation_steps)),
       node_(make_node(std::move(settings.node),
-                      {[this](net::DiameterArrival request, const net::DiameterStack::Reply& reply) {
+                      {[this](net::DiameterArrival request, const net::DiameterReply& reply) {
                           serve(std::move(request), reply);
                       }})) {}
 
@@ -104,7 +104,7 @@ bool SlgFace::was_accepted(std::size_t request) {
     return std::ranges::find(accepted_, request) != accepted_.end();
 }
 
-void SlgFace::serve(net::DiameterArrival request, const net::DiameterStack::Reply& reply) {
+void SlgFace::serve(net::DiameterArrival request, const net::DiameterReply& reply) {
     const diameter::Origin& own = node_->settings().own;
     if (request.message.command != slg::location_report) {
         reply(answer_to(request.message, own, diameter::result::command_unsupported));
@@ -155,7 +155,7 @@ void SlgFace::locate(const calls::CallPtr& call, std::function<void(Result)> don
     node_->request(
         std::move(request), node.via, core_.longest_wait(),
         [this, id = call->id, host = node.name,
-         answered = std::move(answered)](net::DiameterStack::Outcome outcome) {
+         answered = std::move(answered)](net::DiameterOutcome outcome) {
             if (!outcome.answer) {
                 log::warning("the serving MME is out of reach", {{"call", id}, {"host", host}});
                 answered({.failure = outcome.is_congested ? lcs::Failure::congestion : lcs::Failure::system},

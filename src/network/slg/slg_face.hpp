@@ -27,7 +27,7 @@ struct SlgSettings {
 class SlgFace final : public calls::Locator {
 public:
     using MakeNode =
-        std::function<std::unique_ptr<net::DiameterStack>(net::DiameterSettings, net::DiameterStack::Hooks)>;
+        std::function<std::unique_ptr<net::DiameterStack>(net::DiameterSettings, net::DiameterHooks)>;
 
     SlgFace(SlgSettings settings, calls::Calls& calls, Scheduler& scheduler, const MakeNode& make_node);
 
@@ -41,7 +41,7 @@ public:
     void locate(const calls::CallPtr& call, std::function<void(Result)> done) override;
 
 private:
-    void serve(net::DiameterArrival request, const net::DiameterStack::Reply& reply);
+    void serve(net::DiameterArrival request, const net::DiameterReply& reply);
     Envelope envelope_of(net::DiameterArrival& arrival) const;
     int orientation_step_of(const Envelope& envelope) const;
     void note_accepted(std::size_t request);

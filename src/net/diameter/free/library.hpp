@@ -1,7 +1,8 @@
 #pragma once
 
-#include "net/diameter/free/node.hpp"
+#include "net/diameter/free/settings.hpp"
 #include "net/diameter/free/sockets.hpp"
+#include "net/diameter/peer.hpp"
 
 /// libfdcore, whose state is the process's own. It is never shut down: that waits 16 s for a silent peer.
 namespace haligate::net::free_diameter {

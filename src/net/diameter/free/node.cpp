@@ -214,7 +214,7 @@ private:
     std::map<std::string, std::shared_ptr<Channel>> channels_;
 };
 
-FreeDiameterNode::FreeDiameterNode(DiameterSettings settings, FreeDiameterSettings own, Hooks hooks,
+FreeDiameterNode::FreeDiameterNode(DiameterSettings settings, FreeDiameterSettings own, DiameterHooks hooks,
                                    Alarms& alarms)
     : DiameterStack(std::move(settings), std::move(hooks), alarms),
       clerk_(std::make_unique<Clerk>(neighbours(), std::move(own), alarms)) {}

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "net/diameter/free/node.hpp"
+#include "net/diameter/free/settings.hpp"
+#include "net/diameter/peer.hpp"
 
 // The host's header must come first.
 #include <freeDiameter/freeDiameter-host.h>
