@@ -6,7 +6,6 @@
 
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
-#include "support/log.hpp"
 
 namespace haligate::net {
 namespace {
@@ -74,22 +73,6 @@ bool Client::admits(const Peer& peer) const {
             (peer.has_certificate && std::ranges::any_of(certificate_names, is_borne)));
 }
 
-bool Client::admits(const HttpRequest& request) const {
-    if (!admits(*request.peer)) {
-        return false;
-    }
-    if (!password.is_set()) {
-        return true;
-    }
-    const std::string_view authorization = request.header("authorization");
-    if (starts_ignoring_case(authorization, "Bearer ")) {
-        return password.matches(trim(authorization.substr(7)));
-    }
-    const std::string pair =
-        starts_ignoring_case(authorization, "Basic ") ? from_base64(authorization.substr(6)) : "";
-    return pair.starts_with(id + ':') && password.matches(std::string_view(pair).substr(id.size() + 1));
-}
-
 std::vector<settings::Table> client_tables(const settings::Table& face) {
     std::vector<settings::Table> tables = face.tables("client");
     for (auto table = tables.begin(); table != tables.end(); ++table) {
@@ -99,13 +82,6 @@ std::vector<settings::Table> client_tables(const settings::Table& face) {
         }
     }
     return tables;
-}
-
-HttpResponse unauthorised(const HttpRequest& request) {
-    log::warning("refused an unknown HTTP client", {{"peer", request.peer->endpoint.text()}});
-    HttpResponse response = HttpResponse::plain(401, "No client is known by this address and credential.");
-    response.headers.emplace_back("www-authenticate", R"(Basic realm="haligate")");
-    return response;
 }
 
 }  // namespace haligate::net

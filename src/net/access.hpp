@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "net/connection.hpp"
-#include "net/http/message.hpp"
 #include "settings/table.hpp"
 #include "support/crypto.hpp"
 
@@ -40,15 +39,10 @@ struct Client {
     bool admits(const Peer& peer) const;
     /// It must show a password or a certificate, and not merely come from the right address.
     bool needs_credential() const { return password.is_set() || !certificate_names.empty(); }
-    /// admits(), and any password is given by HTTP Basic with this id, or as a Bearer token.
-    bool admits(const HttpRequest& request) const;
 };
 
 /// A face's `[[face.client]]` tables. Fails if two share an id. There may be none, as after a reload that
 /// removes the face.
 std::vector<settings::Table> client_tables(const settings::Table& face);
-
-/// The answer to a request that no client's rule admits.
-HttpResponse unauthorised(const HttpRequest& request);
 
 }  // namespace haligate::net

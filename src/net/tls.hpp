@@ -14,6 +14,12 @@ struct ssl_st;
 
 namespace haligate::net {
 
+/// What TLS 1.2 may use, as OpenSSL names it: forward secrecy and authenticated encryption.
+inline constexpr const char* tls_ciphers = "ECDHE+AESGCM:ECDHE+CHACHA20";
+
+/// The cause of OpenSSL's last failure on this thread, which it then forgets.
+std::string take_tls_error();
+
 /// Paths of PEM files.
 struct TlsSettings {
     std::string certificate;
@@ -43,6 +49,8 @@ public:
 
     /// Valid until the next renewal.
     ssl_ctx_st* native() const;
+    /// The caller frees it.
+    ssl_st* new_session() const;
     /// Makes another library's server hand each of its handshakes to this context, which must outlive it.
     void take_over(ssl_ctx_st* other);
 
@@ -53,33 +61,8 @@ public:
     static std::map<std::string, Time> expiries();
 
 private:
-    friend class TlsSession;
-
     class State;
     std::shared_ptr<State> state_;
-};
-
-/// One connection's TLS, as a filter between plain and wire bytes. It touches no socket.
-class TlsSession {
-public:
-    /// A client gives the name or address that the server's certificate must bear; a server gives none.
-    TlsSession(std::shared_ptr<TlsContext> context, const std::string& server_name);
-
-    /// Takes wire bytes, advances the handshake, and returns what they decrypt to. Throws BadInput.
-    std::string receive(std::string_view wire);
-    void send(std::string_view plain);
-    void shut_down();
-    /// Appends the wire bytes that are ready to go.
-    void drain(std::string& wire);
-
-    bool is_established() const;
-    bool peer_has_ended() const;
-    /// Fills in the certificate and the protocol.
-    void describe(Peer& peer) const;
-
-private:
-    std::shared_ptr<TlsContext> context_;
-    std::unique_ptr<ssl_st, void (*)(ssl_st*)> session_;
 };
 
 }  // namespace haligate::net

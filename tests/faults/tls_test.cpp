@@ -9,6 +9,7 @@
 #include "kit/requests.hpp"
 #include "kit/running_gateway.hpp"
 #include "lab/core/mme.hpp"
+#include "net/tls_session.hpp"
 
 namespace haligate::kit {
 namespace {

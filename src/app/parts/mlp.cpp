@@ -17,10 +17,8 @@ namespace {
 using mlp::Resid;
 
 net::HttpResponse document(int status, std::string body) {
-    return {status,
-            std::string(mlp::media_type) + "; charset=utf-8",
-            std::move(body),
-            {{"cache-control", "no-store"}}};
+    return net::HttpResponse::uncached(status, std::string(mlp::media_type) + "; charset=utf-8",
+                                       std::move(body));
 }
 
 net::HttpResponse gem(int status, const mlp::Result& result, std::optional<mlp::Version> version = {}) {
@@ -140,7 +138,7 @@ net::HttpHandler taking_emerep(Gateway& gateway, const Live<std::vector<net::Cli
         }
         const std::vector<net::Client>& clients = *live;
         const auto client =
-            std::ranges::find_if(clients, [&](const net::Client& one) { return one.admits(http); });
+            std::ranges::find_if(clients, [&](const net::Client& one) { return http.is_from(one); });
         if (client == clients.end()) {
             respond(as_gem(net::unauthorised(http), Resid::unauthorized_application));
         } else if (const auto envelope = read_or_refuse(http, respond);

@@ -12,9 +12,7 @@ std::span<const EmbeddedFile> api_description();
 namespace haligate::manage {
 namespace {
 
-net::HttpResponse json_response(int status, const json::Value& body) {
-    return {status, "application/json", json::write(body) + '\n', {{"cache-control", "no-store"}}};
-}
+using net::json_response;
 
 json::Value time_or_null(const std::optional<Time>& time) {
     return time ? json::Value(format_time(*time)) : json::Value();
@@ -139,7 +137,7 @@ net::HttpResponse Monitoring::handle(const net::HttpRequest& request) const {
         return net::HttpResponse::plain(404, "There is no such page. /openapi.json lists the routes.");
     }
     if (route->needs_client &&
-        std::ranges::none_of(clients_, [&](const net::Client& client) { return client.admits(request); })) {
+        std::ranges::none_of(clients_, [&](const net::Client& client) { return request.is_from(client); })) {
         return net::unauthorised(request);
     }
     if (request.method != "GET" && request.method != "HEAD") {

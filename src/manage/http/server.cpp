@@ -38,7 +38,7 @@ Poco::Timespan to_timespan(Duration duration) {
 
 poco::Context::Ptr tls_context(net::TlsContext& ours) {
     poco::Context::Params params;
-    params.cipherList = "ECDHE+AESGCM:ECDHE+CHACHA20";
+    params.cipherList = net::tls_ciphers;
     poco::Context::Ptr context = new poco::Context(poco::Context::TLS_SERVER_USE, params);
     // The certificate and the authorities are those of our own context, which a reload renews.
     ours.take_over(context->sslContext());

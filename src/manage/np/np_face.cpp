@@ -17,10 +17,7 @@ constexpr std::size_t longest_body = 16 << 20;
 constexpr std::string_view storage_alarm = "store.neam";
 
 HttpResponse xml_response(int status, std::string body) {
-    return {status,
-            std::string(np::media_type) + "; charset=utf-8",
-            std::move(body),
-            {{"cache-control", "no-store"}}};
+    return HttpResponse::uncached(status, std::string(np::media_type) + "; charset=utf-8", std::move(body));
 }
 
 std::optional<HttpResponse> refusal_of(const nead::Login& login, const net::HttpRequest& request) {

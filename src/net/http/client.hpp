@@ -11,15 +11,6 @@
 
 namespace haligate::net {
 
-/// How one request ended.
-struct HttpResult {
-    /// With any status: redirects are not followed. Nothing if no whole answer came.
-    std::optional<HttpResponse> response;
-    /// Otherwise why not, naming the server.
-    std::string failure;
-    bool timed_out = false;
-};
-
 /// An HTTP client that never blocks and keeps its connections. Any thread may use it. Requests to one server
 /// share an HTTP/2 connection, or take turns on HTTP/1.1 ones, and a slow request holds up no other server's.
 ///

@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "net/http/client.hpp"
+#include "net/http/message.hpp"
 
 /// The inside of HttpClient. All of it runs on the client's loop.
 namespace haligate::net::client {
@@ -13,7 +13,7 @@ class Link;
 struct Exchange {
     HttpRequest request;
     /// Empty once the exchange has ended.
-    HttpClient::Done done;
+    std::function<void(HttpResult)> done;
     Timer deadline;
     /// The link that carries it, if it has left the queue.
     std::weak_ptr<Link> link;

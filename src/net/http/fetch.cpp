@@ -32,7 +32,7 @@ poco::Context::Ptr tls_context(const TlsSettings& tls, const std::string& host) 
     const TlsContext checked_files(tls, false, {});
     poco::Context::Ptr context = new poco::Context(
         poco::Context::TLS_CLIENT_USE, tls.key.empty() ? tls.certificate : tls.key, tls.certificate, tls.ca,
-        poco::Context::VERIFY_STRICT, 9, tls.ca.empty(), "ECDHE+AESGCM:ECDHE+CHACHA20");
+        poco::Context::VERIFY_STRICT, 9, tls.ca.empty(), tls_ciphers);
     context->requireMinimumProtocol(poco::Context::PROTO_TLSV1_2);
     // OpenSSL checks the name, since Poco's own check trusts DNS and does not know addresses in certificates.
     context->enableExtendedCertificateVerification(false);

@@ -3,7 +3,10 @@
 #include <algorithm>
 
 #include "haligate/base/text.hpp"
+#include "haligate/codec/json.hpp"
+#include "net/access.hpp"
 #include "support/crypto.hpp"
+#include "support/log.hpp"
 
 namespace haligate::net {
 
@@ -51,6 +54,23 @@ void HttpRequest::authorise(std::string_view user, std::string_view password) {
                          "Basic " + to_base64(std::string(user).append(":").append(password)));
 }
 
+bool HttpRequest::is_from(const Client& client) const {
+    if (!client.admits(*peer)) {
+        return false;
+    }
+    if (!client.password.is_set()) {
+        return true;
+    }
+    const std::string_view authorization = header("authorization");
+    if (starts_ignoring_case(authorization, "Bearer ")) {
+        return client.password.matches(trim(authorization.substr(7)));
+    }
+    const std::string pair =
+        starts_ignoring_case(authorization, "Basic ") ? from_base64(authorization.substr(6)) : "";
+    return pair.starts_with(client.id + ':') &&
+           client.password.matches(std::string_view(pair).substr(client.id.size() + 1));
+}
+
 HttpResponse HttpResponse::plain(int status, std::string_view message) {
     return {status, "text/plain; charset=utf-8", std::string(message) + '\n'};
 }
@@ -58,6 +78,21 @@ HttpResponse HttpResponse::plain(int status, std::string_view message) {
 HttpResponse HttpResponse::method_not_allowed(std::string_view allowed) {
     HttpResponse response = plain(405, "Use " + std::string(allowed) + " here.");
     response.headers.emplace_back("allow", allowed);
+    return response;
+}
+
+HttpResponse HttpResponse::uncached(int status, std::string content_type, std::string body) {
+    return {status, std::move(content_type), std::move(body), {{"cache-control", "no-store"}}};
+}
+
+HttpResponse json_response(int status, const json::Value& body) {
+    return HttpResponse::uncached(status, "application/json", json::write(body) + '\n');
+}
+
+HttpResponse unauthorised(const HttpRequest& request) {
+    log::warning("refused an unknown HTTP client", {{"peer", request.peer->endpoint.text()}});
+    HttpResponse response = HttpResponse::plain(401, "No client is known by this address and credential.");
+    response.headers.emplace_back("www-authenticate", R"(Basic realm="haligate")");
     return response;
 }
 

@@ -9,7 +9,13 @@
 
 #include "net/connection.hpp"
 
+namespace haligate::json {
+class Value;
+}
+
 namespace haligate::net {
+
+struct Client;
 
 using Headers = std::vector<std::pair<std::string, std::string>>;
 
@@ -34,6 +40,9 @@ struct HttpRequest {
     std::string_view header(std::string_view name) const { return find_header(headers, name); }
     /// Adds HTTP Basic credentials.
     void authorise(std::string_view user, std::string_view password);
+    /// The client admits its peer, and any password is given by HTTP Basic with the client's id, or as a
+    /// Bearer token.
+    bool is_from(const Client& client) const;
 };
 
 struct HttpResponse {
@@ -46,11 +55,33 @@ struct HttpResponse {
     /// One line of plain text.
     static HttpResponse plain(int status, std::string_view message);
     static HttpResponse method_not_allowed(std::string_view allowed);
+    /// For whatever no cache may keep, such as a location.
+    static HttpResponse uncached(int status, std::string content_type, std::string body);
+};
+
+/// On one line, and uncached.
+HttpResponse json_response(int status, const json::Value& body);
+/// The answer to a request that no client's rule admits.
+HttpResponse unauthorised(const HttpRequest& request);
+
+/// How a request of ours ended.
+struct HttpResult {
+    /// With any status: redirects are not followed. Nothing if no whole answer came.
+    std::optional<HttpResponse> response;
+    /// Otherwise why not, naming the server.
+    std::string failure;
+    bool timed_out = false;
 };
 
 /// Call it once, at once or later, from any thread. If the client has gone, it does nothing.
 using Respond = std::function<void(HttpResponse)>;
 /// Runs on an event loop, and must not block. If it throws before responding, the client gets 500.
 using HttpHandler = std::function<void(const HttpRequest&, const Respond&)>;
+
+struct HttpService {
+    HttpHandler handler;
+    /// A longer body gets 413.
+    std::size_t longest_body = 65'536;
+};
 
 }  // namespace haligate::net

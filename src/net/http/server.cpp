@@ -1,7 +1,5 @@
 #include "net/http/server.hpp"
 
-#include <fmt/core.h>
-
 #include "net/http/sessions.hpp"
 
 namespace haligate::net {
@@ -48,10 +46,6 @@ private:
 };
 
 }  // namespace
-
-HttpResponse body_too_long(const HttpService& service) {
-    return HttpResponse::plain(413, fmt::format("The body is longer than {} bytes.", service.longest_body));
-}
 
 HandlerFactory serve_http(HttpService service) {
     return [shared = std::make_shared<const HttpService>(std::move(service))](Connection& connection) {

@@ -7,12 +7,6 @@
 
 namespace haligate::net {
 
-struct HttpService {
-    HttpHandler handler;
-    /// A longer body gets 413.
-    std::size_t longest_body = 65'536;
-};
-
 /// Hands each request to `face.handle(request, respond)`.
 template <typename Face>
 HttpHandler handler_of(Face& face) {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "net/http/server.hpp"
+#include "net/http/message.hpp"
 
 namespace haligate::net {
 
@@ -13,7 +13,10 @@ std::shared_ptr<StreamHandler> http1_session(Connection& connection,
 std::shared_ptr<StreamHandler> http2_session(Connection& connection,
                                              std::shared_ptr<const HttpService> service);
 
-HttpResponse body_too_long(const HttpService& service);
+inline HttpResponse body_too_long(const HttpService& service) {
+    return HttpResponse::plain(413,
+                               "The body is longer than " + std::to_string(service.longest_body) + " bytes.");
+}
 
 /// Runs the handler. The session's `answer(exchange, response)` is then called on its own loop, if it still
 /// lives, and must ignore a second answer to the same exchange.

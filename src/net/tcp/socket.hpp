@@ -5,6 +5,7 @@
 
 #include "net/lobby.hpp"
 #include "net/tcp.hpp"
+#include "net/tls_session.hpp"
 
 namespace haligate::net {
 

@@ -53,7 +53,7 @@ void AmlHttpFace::handle(const net::HttpRequest& request, const net::Respond& re
 
 void AmlHttpFace::take_sms(const net::HttpRequest& request, const net::Respond& respond) const {
     const auto client = std::ranges::find_if(
-        clients_, [&](const Client& known) { return known.relays_sms && known.rule.admits(request); });
+        clients_, [&](const Client& known) { return known.relays_sms && request.is_from(known.rule); });
     if (client == clients_.end()) {
         throw BadInput("no client with relays_sms is known by this address and credential");
     }
@@ -71,7 +71,7 @@ void AmlHttpFace::take_sms(const net::HttpRequest& request, const net::Respond& 
 }
 
 void AmlHttpFace::take_form(const net::HttpRequest& request, const net::Respond& respond) const {
-    const auto is_admitted = [&](const Client& known) { return known.rule.admits(request); };
+    const auto is_admitted = [&](const Client& known) { return request.is_from(known.rule); };
     if (std::ranges::none_of(clients_, is_admitted)) {
         respond(net::unauthorised(request));
         return;

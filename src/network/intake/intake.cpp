@@ -12,9 +12,7 @@
 namespace haligate::network {
 namespace {
 
-net::HttpResponse json_response(int status, const json::Value& body) {
-    return {status, "application/json", json::write(body) + '\n', {{"cache-control", "no-store"}}};
-}
+using net::json_response;
 
 net::HttpResponse error_response(int status, std::string_view cause) {
     return json_response(status, json::Object{{"error", cause}});
@@ -72,7 +70,7 @@ Intake::Intake(calls::Calls& calls, const calls::LocationUris& uris, std::vector
 
 void Intake::handle(const net::HttpRequest& request, const net::Respond& respond) const {
     const auto client =
-        std::ranges::find_if(clients_, [&](const net::Client& known) { return known.admits(request); });
+        std::ranges::find_if(clients_, [&](const net::Client& known) { return request.is_from(known); });
     if (client == clients_.end()) {
         respond(in_json(net::unauthorised(request)));
         return;

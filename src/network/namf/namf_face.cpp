@@ -82,7 +82,7 @@ std::vector<NamfFace::Amf> NamfFace::reach(std::vector<AmfSettings> amfs) const 
 void NamfFace::handle(const net::HttpRequest& request, const net::Respond& respond) const {
     const std::vector<Amf>& amfs = *amfs_;
     const auto amf =
-        std::ranges::find_if(amfs, [&](const Amf& one) { return one.settings.client.admits(request); });
+        std::ranges::find_if(amfs, [&](const Amf& one) { return request.is_from(one.settings.client); });
     if (amf == amfs.end()) {
         respond(net::unauthorised(request));
         return;

@@ -36,7 +36,7 @@ NqFace::NqFace(const Live<std::vector<Client>>& clients, Sources sources, Schedu
 void NqFace::handle(const net::HttpRequest& request, const net::Respond& respond) {
     const std::vector<Client>& clients = *clients_;
     const auto client =
-        std::ranges::find_if(clients, [&](const Client& known) { return known.rule.admits(request); });
+        std::ranges::find_if(clients, [&](const Client& known) { return request.is_from(known.rule); });
     if (client == clients.end()) {
         respond(net::unauthorised(request));
         return;
@@ -176,9 +176,8 @@ std::optional<nq::Answer> NqFace::answer(Waiting& waiting, nead::ReferencePoint 
 
 /// HELD's errors travel in a 200 too.
 net::HttpResponse NqFace::response_with(const nq::Answer& answer) const {
-    net::HttpResponse response{200, std::string(held::media_type), nq::write_answer(answer, clock_.now())};
-    response.headers.emplace_back("cache-control", "no-store");
-    return response;
+    return net::HttpResponse::uncached(200, std::string(held::media_type),
+                                       nq::write_answer(answer, clock_.now()));
 }
 
 }  // namespace haligate::network

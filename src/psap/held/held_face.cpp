@@ -15,8 +15,7 @@ using held::Type;
 constexpr Duration shortest_uri_life = std::chrono::minutes(31);
 
 net::HttpResponse document(std::string_view media_type, std::string body) {
-    return {
-        200, std::string(media_type) + ";charset=utf-8", std::move(body), {{"cache-control", "no-store"}}};
+    return net::HttpResponse::uncached(200, std::string(media_type) + ";charset=utf-8", std::move(body));
 }
 
 net::HttpResponse unknown_uri() {
@@ -129,7 +128,7 @@ void HeldFace::handle(const net::HttpRequest& http, const net::Respond& respond)
     const HeldSettings::Client* client = nullptr;
     for (const HeldSettings::Client& known : settings_.clients) {
         const bool would_be_better = client == nullptr || (!is_dereference && !client->by_identity);
-        client = would_be_better && known.rule.admits(http) ? &known : client;
+        client = would_be_better && http.is_from(known.rule) ? &known : client;
     }
     if (client == nullptr) {
         respond(net::unauthorised(http));

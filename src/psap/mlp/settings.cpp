@@ -135,7 +135,7 @@ const MlpClient* MlpSettings::admitted_by(const net::HttpRequest& http) const {
     const MlpClient* best = nullptr;
     for (const MlpClient& client : clients) {
         if ((best == nullptr || !best->may_report) && client.rule.password.is_set() == offers_password &&
-            client.rule.admits(http)) {
+            http.is_from(client.rule)) {
             best = &client;
         }
     }
