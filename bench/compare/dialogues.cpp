@@ -4,6 +4,7 @@
 
 #include "haligate/base/text.hpp"
 #include "haligate/codec/ber.hpp"
+#include "haligate/codec/octets.hpp"
 #include "load.hpp"
 #include "net/http/http2.hpp"
 
@@ -70,7 +71,7 @@ private:
 
     std::uint64_t number_of(std::string_view answer) override {
         std::string_view portions = ber::take(answer).content;
-        return ber::to_number(ber::take(portions).content);
+        return from_big_endian(ber::take(portions).content);
     }
 };
 

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <unordered_map>
 
+#include "base/ascii.hpp"
 #include "haligate/location/civic.hpp"
 #include "haligate/mapping/files.hpp"
 
@@ -79,10 +80,6 @@ private:
 /// Upper-case ASCII words with one space between them: "O'Brien-Peña, Jr." gives "OBRIEN PENA JR".
 /// '#' and '/' are kept, and so is a decimal point.
 std::string fold(std::string_view text);
-
-inline bool is_digit(char c) {
-    return c >= '0' && c <= '9';
-}
 
 inline bool is_capital(char c) {
     return c >= 'A' && c <= 'Z';

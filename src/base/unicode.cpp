@@ -12,12 +12,10 @@
 #include <unicode/ucnv.h>
 #include <unicode/utf8.h>
 
+#include "base/ascii.hpp"
+
 namespace haligate {
 namespace {
-
-bool is_printable_ascii(char c) {
-    return c >= ' ' && c <= '~';
-}
 
 bool is_ascii(std::string_view bytes) {
     constexpr std::uint64_t high_bits = 0x8080'8080'8080'8080;
@@ -30,18 +28,6 @@ bool is_ascii(std::string_view bytes) {
         seen |= static_cast<unsigned char>(byte);
     }
     return (seen & high_bits) == 0;
-}
-
-/// Printable ASCII, with single spaces between its words, as nearly all text is.
-bool is_clean_ascii(std::string_view text) {
-    char before = ' ';
-    for (const char c : text) {
-        if (!is_printable_ascii(c) || (c == ' ' && before == ' ')) {
-            return false;
-        }
-        before = c;
-    }
-    return !text.ends_with(' ');
 }
 
 /// Negative for a byte sequence that is not UTF-8.

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "base/ascii.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "haligate/mapping/e2.hpp"
@@ -11,11 +12,6 @@
 
 namespace haligate::mapping {
 namespace {
-
-template <typename Words>
-bool is_among(std::string_view word, const Words& words) {
-    return std::ranges::any_of(words, [&](std::string_view one) { return equals_ignoring_case(one, word); });
-}
 
 /// The "5" of "5th"; empty for any other word.
 std::string_view ordinal_number(std::string_view word) {

@@ -4,6 +4,7 @@
 
 #include <arpa/inet.h>
 
+#include "base/ascii.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 
@@ -64,9 +65,7 @@ Client Client::read(const settings::Table& table, bool has_password) {
 bool Client::admits(const Peer& peer) const {
     const auto holds_peer = [&](const Network& network) { return network.contains(peer.endpoint.host); };
     const auto is_borne = [&](const std::string& wanted) {
-        return wanted == "*" || std::ranges::any_of(peer.certificate_names, [&](const std::string& name) {
-                   return equals_ignoring_case(name, wanted);
-               });
+        return wanted == "*" || is_among(wanted, peer.certificate_names);
     };
     return (networks.empty() || std::ranges::any_of(networks, holds_peer)) &&
            (certificate_names.empty() ||

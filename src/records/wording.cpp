@@ -97,10 +97,23 @@ std::string result_of(const Entry& entry, const mapping::Methods& methods) {
                 " · ");
 }
 
+std::string_view without_detail(std::string_view outcome) {
+    const auto* const end = std::ranges::find_if(outcome, [](char c) { return c == ':' || c == ';'; });
+    return {outcome.begin(), end};
+}
+
+bool has_failed(Kind kind, std::string_view outcome, bool has_fix) {
+    const auto says = [&](std::string_view words) { return outcome.find(words) != std::string_view::npos; };
+    // A fixed line's address and a location URI are answers without a fix.
+    if (kind == Kind::query && !has_fix && without_detail(outcome) != "location" &&
+        outcome != "location URI") {
+        return true;
+    }
+    return (kind == Kind::query || kind == Kind::push) && (says("given up") || says("dropped"));
+}
+
 bool has_failed(const Entry& entry) {
-    const auto says = [&](std::string_view words) { return entry.outcome.find(words) != std::string::npos; };
-    return says("given up") || says("dropped") ||
-           (entry.kind == Kind::query && !entry.fix && !says("location URI") && entry.outcome != "location");
+    return has_failed(entry.kind, entry.outcome, entry.fix != nullptr);
 }
 
 bool is_delivery(const Entry& entry) {

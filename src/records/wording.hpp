@@ -21,7 +21,10 @@ std::string name_of(const calls::Party& party);
 std::string headline(const Entry& entry);
 /// What came of it: the outcome, and the fix in a few words.
 std::string result_of(const Entry& entry, const mapping::Methods& methods);
-/// A query that got no location, or a push that did not arrive.
+/// The outcome up to its first colon or semicolon.
+std::string_view without_detail(std::string_view outcome);
+/// A query that got no location, or an answer or push that did not arrive.
+bool has_failed(calls::Record::Kind kind, std::string_view outcome, bool has_fix);
 bool has_failed(const Entry& entry);
 /// A PSAP was given a location.
 bool is_delivery(const Entry& entry);

@@ -11,6 +11,7 @@
 #include "store/nead_accounts.hpp"
 #include "store/page_cache.hpp"
 #include "store/recent_points.hpp"
+#include "support/clock.hpp"
 
 namespace haligate::store {
 namespace {
@@ -283,7 +284,7 @@ public:
     }
 
     void flag_suspicious(Mac mac, const std::string& reason) override {
-        const Time now = std::chrono::time_point_cast<Duration>(std::chrono::system_clock::now());
+        const Time now = present_time();
         const Pool::Lease database = provisioning_->lease();
         Transaction transaction(*database, Transaction::alone);
         database->run(

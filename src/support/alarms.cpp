@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <mutex>
 
+#include "support/clock.hpp"
 #include "support/log.hpp"
 
 namespace haligate {
@@ -26,7 +27,7 @@ void Alarms::raise(Alarm alarm) {
     log::error(
         "alarm raised",
         {{"alarm", alarm.id}, {"cause", alarm.cause}, {"effect", alarm.effect}, {"action", alarm.action}});
-    alarm.since = std::chrono::floor<Duration>(std::chrono::system_clock::now());
+    alarm.since = present_time();
     state_->active.push_back(std::move(alarm));
 }
 

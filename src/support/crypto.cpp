@@ -1,11 +1,14 @@
 #include "support/crypto.hpp"
 
 #include <algorithm>
+#include <array>
 #include <stdexcept>
 
 #include <openssl/crypto.h>
 #include <openssl/evp.h>
+#include <openssl/hmac.h>
 #include <openssl/rand.h>
+#include <openssl/sha.h>
 
 #include "haligate/base/text.hpp"
 
@@ -42,6 +45,16 @@ std::string sha256(std::string_view bytes) {
         throw std::runtime_error("OpenSSL cannot compute SHA-256");
     }
     return digest;
+}
+
+std::string hmac_sha1(std::string_view key, std::string_view bytes) {
+    std::array<unsigned char, SHA_DIGEST_LENGTH> digest{};
+    if (HMAC(EVP_sha1(), key.data(), static_cast<int>(key.size()),
+             reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size(), digest.data(),
+             nullptr) == nullptr) {
+        throw std::runtime_error("OpenSSL cannot compute HMAC-SHA1");
+    }
+    return {digest.begin(), digest.end()};
 }
 
 bool equals_in_constant_time(std::string_view a, std::string_view b) {

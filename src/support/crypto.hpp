@@ -10,6 +10,8 @@ std::string random_bytes(std::size_t count);
 std::string random_token();
 
 std::string sha256(std::string_view bytes);
+/// The 20 octets of RFC 2104's HMAC over SHA-1.
+std::string hmac_sha1(std::string_view key, std::string_view bytes);
 /// Takes the same time wherever the two differ.
 bool equals_in_constant_time(std::string_view a, std::string_view b);
 

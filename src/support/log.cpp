@@ -14,7 +14,7 @@
 
 #include "haligate/base/time.hpp"
 #include "haligate/base/unicode.hpp"
-#include "support/log_counts.hpp"
+#include "support/clock.hpp"
 #include "support/log_diversion.hpp"
 
 namespace haligate::log {
@@ -180,7 +180,7 @@ void write(Level level, std::string_view event, Fields fields) {
         listener(level, event, fields);
         return;
     }
-    const Time now = std::chrono::floor<Duration>(std::chrono::system_clock::now());
+    const Time now = present_time();
     std::string line =
         fmt::format("time={} level={}", format_time(now), names.at(static_cast<std::size_t>(level)));
     append_field(line, "event", event);

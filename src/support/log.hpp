@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <initializer_list>
+#include <map>
+#include <string>
 #include <string_view>
 #include <utility>
 
@@ -18,6 +20,8 @@ bool is_on(Level level);
 void write(Level level, std::string_view event, Fields fields);
 /// How many lines have been lost because nothing read them.
 std::uint64_t lines_dropped();
+/// How often each warning or error has happened, by its event, whether or not it was written.
+std::map<std::string, std::uint64_t, std::less<>> complaints();
 
 inline void debug(std::string_view event, Fields fields = {}) {
     write(Level::debug, event, fields);

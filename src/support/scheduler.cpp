@@ -3,6 +3,7 @@
 #include <map>
 #include <mutex>
 
+#include "support/clock.hpp"
 #include "support/log.hpp"
 
 namespace haligate {
@@ -37,11 +38,11 @@ Scheduler::Scheduler() : timers_(std::make_shared<TimerQueue>()) {}
 Scheduler::~Scheduler() = default;
 
 Time Scheduler::now() const {
-    return std::chrono::floor<Duration>(std::chrono::system_clock::now());
+    return present_time();
 }
 
 Duration Scheduler::uptime() const {
-    return std::chrono::floor<Duration>(std::chrono::steady_clock::now().time_since_epoch());
+    return steady_uptime();
 }
 
 Timer Scheduler::after(Duration delay, Task task) {

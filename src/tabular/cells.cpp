@@ -1,19 +1,10 @@
 #include "tabular/cells.hpp"
 
-#include <algorithm>
-
+#include "base/ascii.hpp"
 #include "haligate/base/text.hpp"
 #include "tabular/row.hpp"
 
 namespace haligate::tabular {
-namespace {
-
-bool is_among(std::string_view cell, std::initializer_list<std::string_view> words) {
-    return std::ranges::any_of(words,
-                               [&](std::string_view word) { return equals_ignoring_case(cell, word); });
-}
-
-}  // namespace
 
 bool is_blank(std::string_view cell) {
     return is_among(cell, {"", "<Null>", "NULL", "N/A", "#N/A", "\\N"});

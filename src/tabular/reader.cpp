@@ -9,6 +9,7 @@
 #include <fmt/core.h>
 #include <unicode/utf8.h>
 
+#include "base/ascii.hpp"
 #include "base/files.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
@@ -19,17 +20,6 @@ namespace {
 
 /// How far down the header is looked for.
 constexpr std::size_t most_rows_above_header = 100;
-
-bool is_clean_ascii(std::string_view text) {
-    char previous = ' ';
-    for (const char c : text) {
-        if (c < ' ' || c > '~' || (c == ' ' && previous == ' ')) {
-            return false;
-        }
-        previous = c;
-    }
-    return !text.ends_with(' ');
-}
 
 /// False if more bytes in a row are not UTF-8 than Western text has: the file is in some other code page, and
 /// which one cannot be known.

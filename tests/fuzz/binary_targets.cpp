@@ -3,6 +3,7 @@
 #include "haligate/codec/e2_explain.hpp"
 #include "haligate/codec/gad.hpp"
 #include "haligate/codec/lg.hpp"
+#include "haligate/codec/octets.hpp"
 #include "haligate/codec/slg.hpp"
 #include "haligate/codec/smpp.hpp"
 #include "kit/invariants.hpp"
@@ -119,7 +120,7 @@ void fuzz_slg(std::string_view input) {
     unless_refused<BadInput>([&] { return diameter::Message::length_of(input); });
     // Few mutations would leave the length right.
     const std::string octets =
-        input[0] + ber::to_octets(static_cast<std::uint32_t>(input.size()), 3).append(input.substr(4));
+        input[0] + to_big_endian(static_cast<std::uint32_t>(input.size()), 3).append(input.substr(4));
     const auto message = unless_refused<BadInput>([&] { return diameter::Message::parse(octets); });
     if (!message) {
         return;

@@ -42,8 +42,4 @@ std::vector<Element> read_all(std::string_view bytes);
 /// With the shortest form of length.
 std::string write(Tag tag, std::string_view content);
 
-/// Unsigned and big-endian. Only the last four octets count.
-std::uint32_t to_number(std::string_view octets);
-std::string to_octets(std::uint32_t number, std::size_t count);
-
 }  // namespace haligate::ber

@@ -2,6 +2,7 @@
 
 #include "haligate/base/error.hpp"
 #include "haligate/codec/diameter.hpp"
+#include "haligate/codec/explanation.hpp"
 #include "haligate/codec/lcs.hpp"
 
 /// SLg, between a GMLC and an MME or SGSN: 3GPP TS 29.172. A request is written without its Session-Id and
@@ -41,5 +42,10 @@ Identities read_caller(const diameter::Message& request, Losses& losses);
 lcs::Answer read_answer(const diameter::Message& answer, Losses& losses, int orientation_step = 1);
 diameter::Message write_answer(const lcs::Answer& answer, const diameter::Message& request,
                                const diameter::Origin& own, Losses& losses);
+
+/// Whether the bytes begin with a Diameter header that bears their own length.
+bool looks_like_diameter(std::string_view octets);
+/// The header and every AVP, for people to read. One that SLg does not use is shown by its code.
+Explanation explain(std::string_view octets);
 
 }  // namespace haligate::slg

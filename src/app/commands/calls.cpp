@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "app/clock.hpp"
 #include "app/commands/commands.hpp"
 #include "app/commands/reading_records.hpp"
 #include "app/data_options.hpp"
@@ -16,6 +15,7 @@
 #include "lab/columns.hpp"
 #include "records/fix_document.hpp"
 #include "records/wording.hpp"
+#include "support/clock.hpp"
 
 namespace haligate::app {
 namespace {

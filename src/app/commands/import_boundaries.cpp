@@ -9,6 +9,7 @@
 #include "net/endpoint.hpp"
 #include "routing/areas.hpp"
 #include "store/routing.hpp"
+#include "support/clock.hpp"
 
 namespace haligate::app {
 namespace {
@@ -160,8 +161,7 @@ public:
             ++repaired_;
             warn(row, join(repairs, "; "));
         }
-        if (const auto now = std::chrono::floor<Duration>(std::chrono::system_clock::now());
-            now < boundary.effective || now >= boundary.expires) {
+        if (const auto now = present_time(); now < boundary.effective || now >= boundary.expires) {
             warn(row, "by its Effective and Expire dates, the area is not in use now");
         }
         boundaries_.push_back(std::move(boundary));

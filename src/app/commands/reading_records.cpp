@@ -8,13 +8,13 @@
 #include <pwd.h>
 #include <unistd.h>
 
-#include "app/clock.hpp"
 #include "app/data_options.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "records/history.hpp"
 #include "store/records.hpp"
+#include "support/clock.hpp"
 #include "tabular/csv_writer.hpp"
 
 namespace haligate::app {

@@ -2,7 +2,6 @@
 
 #include "app/formats/formats.hpp"
 #include "haligate/codec/gad.hpp"
-#include "haligate/codec/slg_explain.hpp"
 
 namespace haligate::app {
 

@@ -1,12 +1,12 @@
 #include "app/formats/translator.hpp"
 
-#include "app/clock.hpp"
 #include "app/formats/formats.hpp"
 #include "haligate/codec/aml.hpp"
 #include "haligate/codec/e2_explain.hpp"
 #include "haligate/codec/gad.hpp"
 #include "haligate/codec/lg.hpp"
-#include "haligate/codec/slg_explain.hpp"
+#include "haligate/codec/slg.hpp"
+#include "support/clock.hpp"
 
 namespace haligate::app {
 

@@ -7,6 +7,7 @@
 
 #include "base/counts.hpp"
 #include "haligate/base/error.hpp"
+#include "haligate/codec/octets.hpp"
 
 namespace haligate::ber {
 namespace {
@@ -32,11 +33,11 @@ unsigned first_octet_shift(Tag tag) {
 
 /// It may exceed the bytes, if they end within the tag.
 std::size_t tag_size(std::string_view bytes) {
-    if ((to_number(bytes.substr(0, 1)) & long_tag) != long_tag) {
+    if ((from_big_endian(bytes.substr(0, 1)) & long_tag) != long_tag) {
         return 1;
     }
     std::size_t size = 2;
-    while (size <= sizeof(Tag) && (to_number(bytes.substr(size - 1, 1)) & more) != 0) {
+    while (size <= sizeof(Tag) && (from_big_endian(bytes.substr(size - 1, 1)) & more) != 0) {
         ++size;
     }
     return size;
@@ -57,7 +58,7 @@ bool is_alike(Tag a, Tag b) {
 }
 
 bool is_well_formed(Tag tag) {
-    return tag != 0 && tag_size(to_octets(tag, octets_in(tag))) == octets_in(tag);
+    return tag != 0 && tag_size(to_big_endian(tag, octets_in(tag))) == octets_in(tag);
 }
 
 std::optional<Header> read_header(std::string_view bytes) {
@@ -68,8 +69,8 @@ std::optional<Header> read_header(std::string_view bytes) {
     if (bytes.size() <= length_at) {
         return std::nullopt;
     }
-    Header header{to_number(bytes.substr(0, length_at)), length_at + 1,
-                  to_number(bytes.substr(length_at, 1))};
+    Header header{from_big_endian(bytes.substr(0, length_at)), length_at + 1,
+                  from_big_endian(bytes.substr(length_at, 1))};
     if (header.content_size < more) {
         return header;
     }
@@ -85,7 +86,7 @@ std::optional<Header> read_header(std::string_view bytes) {
         throw BadInput(fmt::format("element {:02X} has an impossible length", header.tag));
     }
     header.size += count;
-    header.content_size = to_number(length);
+    header.content_size = from_big_endian(length);
     return header;
 }
 
@@ -126,20 +127,6 @@ std::string write(Tag tag, std::string_view content) {
     append_octets(length, octets_in(length), bytes);
     bytes += content;
     return bytes;
-}
-
-std::uint32_t to_number(std::string_view octets) {
-    std::uint32_t number = 0;
-    for (const char octet : octets) {
-        number = number << 8U | static_cast<unsigned char>(octet);
-    }
-    return number;
-}
-
-std::string to_octets(std::uint32_t number, std::size_t count) {
-    std::string octets;
-    append_octets(number, count, octets);
-    return octets;
 }
 
 }  // namespace haligate::ber

@@ -5,6 +5,7 @@
 #include "base/counts.hpp"
 #include "codec/e2/parameters.hpp"
 #include "codec/e2/tcap.hpp"
+#include "haligate/codec/octets.hpp"
 
 namespace haligate::e2 {
 namespace {
@@ -42,7 +43,7 @@ public:
         if (type_ == tcap::abort) {
             const Element* cause = find(portions, tcap::abort_cause);
             message_.body =
-                cause != nullptr ? static_cast<Abort>(ber::to_number(cause->content)) : Abort::by_user;
+                cause != nullptr ? static_cast<Abort>(from_big_endian(cause->content)) : Abort::by_user;
             return message_;
         }
         const Element* sequence = find(portions, tcap::components);
@@ -80,7 +81,7 @@ private:
     }
 
     Elements read_transaction_portion(std::string_view bytes) {
-        type_ = ber::to_number(bytes.substr(0, 1));
+        type_ = from_big_endian(bytes.substr(0, 1));
         const bool is_conversation =
             type_ == tcap::conversation_with_permission || type_ == tcap::conversation_without_permission;
         const bool is_known =
@@ -93,7 +94,7 @@ private:
             const std::size_t id_size = tcap::transaction_id_size * (is_conversation ? 2 : 1);
             const Element id = content.empty() ? Element() : ber::take(content);
             if (id.tag == tcap::transaction_id && id.content.size() == id_size) {
-                message_.transaction_id = ber::to_number(id.content.substr(0, tcap::transaction_id_size));
+                message_.transaction_id = from_big_endian(id.content.substr(0, tcap::transaction_id_size));
             }
             if (!bytes.empty()) {
                 throw BadInput(counted(bytes.size(), "octet follows", "octets follow") + " the package");
@@ -151,7 +152,7 @@ private:
         }
         // This bit of the family only says that a reply is wanted.
         constexpr std::uint32_t reply_required = 0x8000;
-        const std::uint32_t operation = ber::to_number(parts[1].content);
+        const std::uint32_t operation = from_big_endian(parts[1].content);
         if (parts[1].tag != wire_.operation_tag || parts[1].content.size() != 2 ||
             (operation | reply_required) != (wire_.operation | reply_required)) {
             refuse(Reject::unknown_operation,
@@ -168,11 +169,11 @@ private:
         }
         const Element* error = find(parts, tcap::private_error);
         if (type == tcap::return_error && error != nullptr) {
-            return static_cast<Error>(ber::to_number(error->content));
+            return static_cast<Error>(from_big_endian(error->content));
         }
         const Element* problem = find(parts, tcap::problem);
         if (type == tcap::reject && problem != nullptr) {
-            return static_cast<Reject>(ber::to_number(problem->content));
+            return static_cast<Reject>(from_big_endian(problem->content));
         }
         refuse(Reject::incorrect_component_portion, "the response holds no result, private error or problem");
     }

@@ -5,11 +5,10 @@
 #include "codec/e2/tcap.hpp"
 #include "codec/e2/values.hpp"
 #include "haligate/base/text.hpp"
+#include "haligate/codec/octets.hpp"
 
 namespace haligate::e2 {
 namespace {
-
-using ber::to_octets;
 
 /// A run of parameters, in which one without content is left out.
 class Parameters {
@@ -27,7 +26,7 @@ public:
     }
 
     void add_octet(const Wire::Tags& tags, std::optional<int> value) {
-        add(tags, value ? to_octets(*value, 1) : "");
+        add(tags, value ? to_big_endian(*value, 1) : "");
     }
 
     void add_time(const Wire::Tags& tags, std::optional<Time> time) {
@@ -96,7 +95,7 @@ struct PackageWriter {
     std::string operator()(const Request& request) const {
         return with_component(
             tcap::query_with_permission, tcap::invoke,
-            ber::write(wire.operation_tag, to_octets(wire.operation, 2)) + parameters_of(request, wire));
+            ber::write(wire.operation_tag, to_big_endian(wire.operation, 2)) + parameters_of(request, wire));
     }
 
     std::string operator()(const Response& response) const {
@@ -104,33 +103,34 @@ struct PackageWriter {
     }
 
     std::string operator()(Error error) const {
-        return with_component(tcap::response, tcap::return_error,
-                              ber::write(tcap::private_error, to_octets(static_cast<unsigned>(error), 1)) +
-                                  ber::write(wire.parameters_tag, ""));
+        return with_component(
+            tcap::response, tcap::return_error,
+            ber::write(tcap::private_error, to_big_endian(static_cast<unsigned>(error), 1)) +
+                ber::write(wire.parameters_tag, ""));
     }
 
     std::string operator()(Reject problem) const {
         return with_component(tcap::response, tcap::reject,
-                              ber::write(tcap::problem, to_octets(static_cast<unsigned>(problem), 2)) +
+                              ber::write(tcap::problem, to_big_endian(static_cast<unsigned>(problem), 2)) +
                                   ber::write(tcap::parameter_sequence, ""));
     }
 
     std::string operator()(Abort cause) const {
-        const std::string octet = to_octets(static_cast<unsigned>(cause), 1);
+        const std::string octet = to_big_endian(static_cast<unsigned>(cause), 1);
         return package(tcap::abort, cause == Abort::by_user ? "" : ber::write(tcap::abort_cause, octet));
     }
 
     std::string with_component(ber::Tag type, ber::Tag component, const std::string& content) const {
         const std::string id =
-            ber::write(tcap::component_id, message.invoke_id ? to_octets(*message.invoke_id, 1) : "");
+            ber::write(tcap::component_id, message.invoke_id ? to_big_endian(*message.invoke_id, 1) : "");
         return package(type, ber::write(tcap::components, ber::write(component, id + content)));
     }
 
     std::string package(ber::Tag type, const std::string& content) const {
         const auto& id = message.transaction_id;
         return ber::write(
-            type,
-            ber::write(tcap::transaction_id, id ? to_octets(*id, tcap::transaction_id_size) : "") + content);
+            type, ber::write(tcap::transaction_id, id ? to_big_endian(*id, tcap::transaction_id_size) : "") +
+                      content);
     }
 };
 
@@ -139,12 +139,12 @@ struct PackageWriter {
 std::string encode(const Message& message, const Wire& wire) {
     const std::string package = std::visit(PackageWriter{message, wire}, message.body);
     const std::size_t length = package.size() + (wire.prefix_counts_itself ? wire.length_prefix : 0);
-    return to_octets(static_cast<std::uint32_t>(length), wire.length_prefix) + package;
+    return to_big_endian(static_cast<std::uint32_t>(length), wire.length_prefix) + package;
 }
 
 void readdress(std::string& answer, const Message& query, const Wire& wire) {
     const auto overwrite = [&](const ber::Element& id, std::uint32_t number) {
-        std::ranges::copy(to_octets(number, id.content.size()),
+        std::ranges::copy(to_big_endian(number, id.content.size()),
                           answer.begin() + (id.content.data() - answer.data()));
     };
     std::string_view rest = std::string_view(answer).substr(wire.length_prefix);

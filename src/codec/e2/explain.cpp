@@ -7,11 +7,10 @@
 #include "codec/e2/values.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/e2_explain.hpp"
+#include "haligate/codec/octets.hpp"
 
 namespace haligate::e2 {
 namespace {
-
-using ber::to_number;
 
 // How each value is put into words, for both the summary and the explanation.
 
@@ -62,19 +61,19 @@ struct Known {
 
 template <typename Enum>
 std::string code_and_name(std::string_view content) {
-    return named(to_number(content), name_of(static_cast<Enum>(to_number(content))));
+    return named(from_big_endian(content), name_of(static_cast<Enum>(from_big_endian(content))));
 }
 
 template <typename Enum, std::size_t Count>
 Meaning coded_by(const std::array<std::uint8_t, Count>& codes) {
     return [&codes](std::string_view content) {
         const std::optional<Enum> value = with_code<Enum>(read_octet(content), codes);
-        return named(to_number(content), value ? name_of(*value) : "unknown");
+        return named(from_big_endian(content), value ? name_of(*value) : "unknown");
     };
 }
 
 std::string as_number(std::string_view content) {
-    return content.empty() ? "none" : std::to_string(to_number(content));
+    return content.empty() ? "none" : std::to_string(from_big_endian(content));
 }
 
 std::string as_text(std::string_view content) {
@@ -86,8 +85,8 @@ std::string as_time(std::string_view content) {
 }
 
 std::string as_operation(std::string_view content) {
-    return fmt::format("family {}, specifier {}", to_number(content) >> 8U & 0x7FU,
-                       to_number(content) & 0xFFU);
+    return fmt::format("family {}, specifier {}", from_big_endian(content) >> 8U & 0x7FU,
+                       from_big_endian(content) & 0xFFU);
 }
 
 std::vector<Known> envelope(const Wire& wire) {
@@ -245,7 +244,7 @@ private:
             out_.add(depth, content.substr(0, size), name, meaning);
             content.remove_prefix(size);
         };
-        const std::uint32_t indicators = to_number(content.substr(0, 1));
+        const std::uint32_t indicators = from_big_endian(content.substr(0, 1));
         field(1, "Presentation",
               fmt::format("{}, screening {}", (indicators & 0xCU) == 0 ? "allowed" : "restricted",
                           indicators & 3U));

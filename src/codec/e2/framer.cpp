@@ -2,6 +2,7 @@
 
 #include "codec/e2/tcap.hpp"
 #include "haligate/codec/e2.hpp"
+#include "haligate/codec/octets.hpp"
 
 namespace haligate::e2 {
 namespace {
@@ -13,10 +14,10 @@ std::optional<std::size_t> size_of_first(std::string_view bytes, const Wire& wir
     }
     if (!tcap::may_open_package(bytes[wire.length_prefix])) {
         throw BadInput(fmt::format("no TCAP package begins with {:02X}",
-                                   ber::to_number(bytes.substr(wire.length_prefix, 1))));
+                                   from_big_endian(bytes.substr(wire.length_prefix, 1))));
     }
     if (wire.length_prefix > 0) {
-        return ber::to_number(bytes.substr(0, wire.length_prefix)) +
+        return from_big_endian(bytes.substr(0, wire.length_prefix)) +
                (wire.prefix_counts_itself ? 0 : wire.length_prefix);
     }
     const std::optional<ber::Header> header = ber::read_header(bytes);

@@ -6,12 +6,10 @@
 
 #include "base/counts.hpp"
 #include "haligate/base/text.hpp"
+#include "haligate/codec/octets.hpp"
 
 namespace haligate::e2 {
 namespace {
-
-using ber::to_number;
-using ber::to_octets;
 
 constexpr std::size_t digits_header_size = 3;
 constexpr std::size_t most_digits = 32;
@@ -54,7 +52,7 @@ std::optional<Time> read_binary_time(std::string_view content) {
     const std::optional<Time> midnight =
         to_time({first_binary_year + static_cast<int>(octet_at(content, 0)),
                  static_cast<int>(octet_at(content, 1)), static_cast<int>(octet_at(content, 2))});
-    const Duration since = time_step * to_number(content.substr(3));
+    const Duration since = time_step * from_big_endian(content.substr(3));
     // A leap second makes a day one second longer.
     const bool is_within_day = since < std::chrono::days(1) + std::chrono::seconds(1);
     return midnight && is_within_day ? std::optional(*midnight + since) : std::nullopt;
@@ -129,8 +127,8 @@ std::string write_time(Time time, const Wire& wire) {
                            c.second);
     }
     const auto steps = (time - std::chrono::floor<std::chrono::days>(time)) / time_step;
-    return to_octets(c.year - first_binary_year, 1) + to_octets(c.month, 1) + to_octets(c.day, 1) +
-           to_octets(static_cast<std::uint32_t>(steps), 3);
+    return to_big_endian(c.year - first_binary_year, 1) + to_big_endian(c.month, 1) +
+           to_big_endian(c.day, 1) + to_big_endian(static_cast<std::uint32_t>(steps), 3);
 }
 
 Time read_time(std::string_view content) {
@@ -151,19 +149,19 @@ std::string write_position(const std::optional<Position>& position, const Wire& 
         return wire.position_not_available;
     }
     const Position& p = *position;
-    std::string content = to_octets(wire.screening, 1) +
-                          to_octets((wire.extension_bit ? 0x80U : 0) | static_cast<unsigned>(p.shape), 1) +
-                          to_octets(with_sign_bit(p.latitude, coordinate_sign), 3) +
-                          to_octets(p.longitude, 3);
+    std::string content =
+        to_big_endian(wire.screening, 1) +
+        to_big_endian((wire.extension_bit ? 0x80U : 0) | static_cast<unsigned>(p.shape), 1) +
+        to_big_endian(with_sign_bit(p.latitude, coordinate_sign), 3) + to_big_endian(p.longitude, 3);
     if (p.shape == Position::Shape::point) {
         return content;
     }
-    content += to_octets(p.uncertainty, 1);
+    content += to_big_endian(p.uncertainty, 1);
     if (p.shape == Position::Shape::circle_with_altitude) {
-        content +=
-            to_octets(with_sign_bit(p.altitude, altitude_sign), 2) + to_octets(p.altitude_uncertainty, 1);
+        content += to_big_endian(with_sign_bit(p.altitude, altitude_sign), 2) +
+                   to_big_endian(p.altitude_uncertainty, 1);
     }
-    return content + to_octets(p.confidence, 1);
+    return content + to_big_endian(p.confidence, 1);
 }
 
 std::optional<Position> read_position(std::string_view content) {
@@ -181,16 +179,16 @@ std::optional<Position> read_position(std::string_view content) {
     const auto code_at = [&](std::size_t index) {
         return static_cast<int>(octet_at(content, index) & seven_bits);
     };
-    const std::uint32_t longitude = to_number(content.substr(5, 3));
+    const std::uint32_t longitude = from_big_endian(content.substr(5, 3));
     Position p{.shape = static_cast<Position::Shape>(shape),
-               .latitude = from_sign_bit(to_number(content.substr(2, 3)), coordinate_sign),
+               .latitude = from_sign_bit(from_big_endian(content.substr(2, 3)), coordinate_sign),
                .longitude = static_cast<std::int32_t>(longitude - 2 * (longitude & coordinate_sign))};
     if (p.shape != Position::Shape::point) {
         p.uncertainty = code_at(8);
         p.confidence = code_at(content.size() - 1);
     }
     if (p.shape == Position::Shape::circle_with_altitude) {
-        p.altitude = from_sign_bit(to_number(content.substr(9, 2)), altitude_sign);
+        p.altitude = from_sign_bit(from_big_endian(content.substr(9, 2)), altitude_sign);
         p.altitude_uncertainty = code_at(11);
     }
     return p;

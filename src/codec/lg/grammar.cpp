@@ -10,6 +10,7 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/gad.hpp"
+#include "haligate/codec/octets.hpp"
 
 namespace haligate::lg {
 namespace {
@@ -158,7 +159,7 @@ std::string number_meaning(const Field& field, std::string_view content) {
     if (content.empty() || content.size() > 4) {
         throw BadInput(fmt::format("{} is not a number of one to four octets", field.name));
     }
-    std::string value = std::to_string(ber::to_number(content));
+    std::string value = std::to_string(from_big_endian(content));
     for (const std::string_view known : split(field.values, ",")) {
         if (known.starts_with(value + ' ')) {
             return fmt::format("{} ({})", value, known.substr(value.size() + 1));
@@ -224,7 +225,7 @@ private:
         }
         keep(field, element.content);
         if (field.name == operation.name) {
-            operation_ = ber::to_number(element.content);
+            operation_ = from_big_endian(element.content);
         }
     }
 
@@ -261,7 +262,7 @@ private:
                 if (content.size() != 1) {
                     throw BadInput(fmt::format("{} is not one octet", field.name));
                 }
-                return format_number(gad::uncertainty_of(ber::to_number(content) & 0x7FU,
+                return format_number(gad::uncertainty_of(from_big_endian(content) & 0x7FU,
                                                          field.syntax == accuracy ? gad::Scale::horizontal
                                                                                   : gad::Scale::altitude),
                                      1) +

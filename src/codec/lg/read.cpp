@@ -8,6 +8,7 @@
 #include "haligate/base/text.hpp"
 #include "haligate/codec/gad.hpp"
 #include "haligate/codec/lg.hpp"
+#include "haligate/codec/octets.hpp"
 
 namespace haligate::lg {
 namespace {
@@ -21,7 +22,7 @@ std::string_view content_of(const Contents& contents, std::string_view name) {
 }
 
 std::optional<std::uint32_t> number_of(const Contents& contents, std::string_view name) {
-    return contents.contains(name) ? std::optional(ber::to_number(contents.at(name))) : std::nullopt;
+    return contents.contains(name) ? std::optional(from_big_endian(contents.at(name))) : std::nullopt;
 }
 
 std::optional<Kind> kind_of(const Contents& contents) {
@@ -79,7 +80,7 @@ std::string read_number(const Contents& contents, std::string_view name, Losses&
         return "";
     }
     const std::string digits = lcs::read_tbcd(octets.substr(1));
-    const bool is_international = (ber::to_number(octets.substr(0, 1)) >> 4U & 7U) == 1;
+    const bool is_international = (from_big_endian(octets.substr(0, 1)) >> 4U & 7U) == 1;
     Losses unnamed;
     std::string number = lcs::read_msisdn(digits, unnamed);
     if (number.empty()) {

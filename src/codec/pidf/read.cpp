@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/ascii.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/pidf.hpp"
@@ -50,9 +51,7 @@ std::vector<Chunk> chunks_of(const Element& root) {
 
 /// The tokens of ATIS-0700028 Table 7.1, which mark a candidate address and its geocode.
 bool marks_candidate(std::string_view method) {
-    static constexpr std::array tokens{"NEAD-WiFi", "NEAD-BLE", "ELS-WiFi", "ELS-BLE"};
-    return std::ranges::any_of(tokens,
-                               [&](const char* token) { return equals_ignoring_case(token, method); });
+    return is_among(method, {"NEAD-WiFi", "NEAD-BLE", "ELS-WiFi", "ELS-BLE"});
 }
 
 /// Such a token describes the address alone, even where a shape shares its geopriv.

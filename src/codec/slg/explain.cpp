@@ -8,7 +8,7 @@
 #include "haligate/base/text.hpp"
 #include "haligate/codec/gad.hpp"
 #include "haligate/codec/octets.hpp"
-#include "haligate/codec/slg_explain.hpp"
+#include "haligate/codec/slg.hpp"
 #include "haligate/location/geometry.hpp"
 
 namespace haligate::slg {

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/ascii.hpp"
 #include "codec/xml/tree.hpp"
 #include "haligate/base/text.hpp"
 
@@ -24,9 +25,8 @@ constexpr bool is_letter(char c) {
 
 constexpr CharacterSet in_space =
     those_that([](char c) { return c == ' ' || c == '\t' || c == '\r' || c == '\n'; });
-constexpr CharacterSet in_name = those_that([](char c) {
-    return is_letter(c) || (c >= '0' && c <= '9') || c == '_' || c == ':' || c == '.' || c == '-';
-});
+constexpr CharacterSet in_name = those_that(
+    [](char c) { return is_letter(c) || is_digit(c) || c == '_' || c == ':' || c == '.' || c == '-'; });
 constexpr CharacterSet in_value =
     those_that([](char c) { return c >= ' ' && c != '<' && c != '&' && c != '"' && c != '\''; });
 /// Without "]", there can be no "]]>".

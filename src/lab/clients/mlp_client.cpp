@@ -6,6 +6,7 @@
 
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
+#include "support/clock.hpp"
 
 namespace haligate::lab {
 namespace {
@@ -56,8 +57,7 @@ MlpExchange report_mlp(const MlpServer& server, mlp::Trigger trigger, const Iden
         .positions = {{mlp::target_of(caller), location}}};
     MlpExchange exchange;
     exchange.sent =
-        mlp::write_response(report, server.dialect, {methods(), etsi},
-                            std::chrono::floor<Duration>(std::chrono::system_clock::now()), exchange.losses);
+        mlp::write_response(report, server.dialect, {methods(), etsi}, present_time(), exchange.losses);
     exchange.received = net::fetch(server.url, net::post(mlp::media_type, exchange.sent), server.transport);
     if (exchange.received.status / 100 != 2) {
         read_answer(exchange, server.dialect);

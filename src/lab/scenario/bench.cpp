@@ -8,6 +8,7 @@
 #include "haligate/codec/location_json.hpp"
 #include "lab/core/mme.hpp"
 #include "net/http/server.hpp"
+#include "support/clock.hpp"
 #include "support/crypto.hpp"
 
 namespace haligate::lab {
@@ -146,8 +147,7 @@ void Bench::serve_els(const net::HttpRequest& request, const net::Respond& respo
     els_log_ = {els_log_.count + 1, request.target};
     overhear({false, "Na request", request.method + " " + request.target});
     if (els_answer_) {
-        std::string body =
-            nq::write_answer(*els_answer_, std::chrono::floor<Duration>(std::chrono::system_clock::now()));
+        std::string body = nq::write_answer(*els_answer_, present_time());
         overhear({true, "Na answer", laid_out(body)});
         respond({200, std::string(held::media_type), std::move(body)});
     }

@@ -11,7 +11,6 @@
 #include "haligate/base/text.hpp"
 #include "net/tls.hpp"
 #include "support/log.hpp"
-#include "support/log_counts.hpp"
 
 namespace haligate::manage {
 namespace {

@@ -4,6 +4,8 @@
 #include <list>
 #include <mutex>
 
+#include "support/clock.hpp"
+
 namespace haligate::manage {
 namespace {
 
@@ -66,7 +68,7 @@ struct Status::State {
 
     Alarms& alarms;
     Traffic traffic;
-    const Time started = std::chrono::floor<Duration>(std::chrono::system_clock::now());
+    const Time started = present_time();
     std::atomic<bool> is_serving = false;
     std::atomic<bool> is_draining = false;
 

@@ -5,7 +5,7 @@
 #include <set>
 #include <unordered_map>
 
-#include "records/entry.hpp"
+#include "records/wording.hpp"
 #include "support/log.hpp"
 
 namespace haligate::manage {
@@ -14,11 +14,6 @@ namespace {
 using Kind = calls::Record::Kind;
 
 using records::name_of;
-
-std::string_view without_detail(std::string_view outcome) {
-    const auto* const end = std::ranges::find_if(outcome, [](char c) { return c == ':' || c == ';'; });
-    return {outcome.begin(), end};
-}
 
 /// An index of Traffic::levels.
 std::size_t level_of(const calls::FixPtr& fix, const mapping::Methods& methods) {
@@ -29,15 +24,6 @@ std::size_t level_of(const calls::FixPtr& fix, const mapping::Methods& methods) 
         return 2 - static_cast<std::size_t>(*level);
     }
     return fix->location.is_cell_estimate() ? 4 : 3;
-}
-
-bool has_failed(const calls::Record& record, std::string_view outcome) {
-    if (record.kind == Kind::push) {
-        return outcome.ends_with("given up") || outcome.ends_with("dropped");
-    }
-    // A fixed line's address, a location URI and the LRF's redirection are answers without a fix.
-    return record.kind == Kind::query && !record.fix && outcome != "location" && outcome != "location URI" &&
-           outcome != "300";
 }
 
 void write_to_log(const calls::Record& record, std::string_view outcome) {
@@ -106,7 +92,7 @@ Traffic::Traffic(const Live<mapping::Methods>& methods)
 Traffic::~Traffic() = default;
 
 void Traffic::record(calls::Record record) {
-    const std::string_view outcome = without_detail(record.outcome);
+    const std::string_view outcome = records::without_detail(record.outcome);
     count(record, outcome);
     write_to_log(record, outcome);
     if (journal_ != nullptr) {
@@ -119,7 +105,7 @@ void Traffic::count(const calls::Record& record, std::string_view outcome) {
     const std::scoped_lock lock(book.mutex);
     Tally& tally = books_->tally_of(book, record.party.face, record.party.id, name_of(record.kind), outcome);
     ++tally.count;
-    const bool is_failure = has_failed(record, outcome);
+    const bool is_failure = records::has_failed(record.kind, record.outcome, record.fix != nullptr);
     tally.failures += is_failure ? 1 : 0;
     const bool shows_life = record.kind == Kind::push ? !is_failure : record.kind != Kind::note;
     if (shows_life || !record.received.empty()) {

@@ -10,6 +10,7 @@
 #include "haligate/base/unicode.hpp"
 #include "nead/neam/throttle.hpp"
 #include "net/access.hpp"
+#include "support/clock.hpp"
 #include "support/live.hpp"
 #include "support/log.hpp"
 #include "support/password.hpp"
@@ -83,10 +84,6 @@ void require_user(bool was_found, std::string_view name) {
     if (!was_found) {
         throw BadInput("there is no user " + quote(name));
     }
-}
-
-Duration steady_uptime() {
-    return std::chrono::duration_cast<Duration>(std::chrono::steady_clock::now().time_since_epoch());
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "haligate/base/text.hpp"
+#include "support/clock.hpp"
 #include "support/crypto.hpp"
 
 namespace haligate::nead {
@@ -19,7 +20,7 @@ constexpr std::size_t longest_line = 1000;
 constexpr std::size_t read_ahead = 2000;
 
 Stamp stamp_of(const User& user) {
-    return {user.name, std::chrono::time_point_cast<Duration>(std::chrono::system_clock::now())};
+    return {user.name, present_time()};
 }
 
 bool exists(const std::optional<Record>& latest) {

@@ -1,9 +1,8 @@
 #include "nead/neam/record.hpp"
 
-#include <algorithm>
-
 #include <fmt/core.h>
 
+#include "base/ascii.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
@@ -15,9 +14,7 @@ bool carries_zone(const CivicAddress& address) {
 }
 
 bool User::acts_for(std::string_view owner) const {
-    return is_administrator || std::ranges::any_of(owners, [&](const std::string& own) {
-               return equals_ignoring_case(own, owner);
-           });
+    return is_administrator || is_among(owner, owners);
 }
 
 void User::require_owner(std::string_view owner) const {

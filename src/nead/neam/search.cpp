@@ -41,11 +41,11 @@ public:
 
     bool matches(const Record& record) const {
         const Submission& submitted = record.submitted;
-        const auto is_among = [](const std::vector<std::string>& wanted, const std::string& value) {
+        const auto is_wanted = [](const std::vector<std::string>& wanted, const std::string& value) {
             return wanted.empty() || (!value.empty() && std::ranges::count(wanted, value) > 0);
         };
         return search_.radio.value_or(submitted.radio) == submitted.radio &&
-               is_among(search_.els_uris, submitted.els_uri) && is_among(search_.cmas, submitted.cma) &&
+               is_wanted(search_.els_uris, submitted.els_uri) && is_wanted(search_.cmas, submitted.cma) &&
                (has_elements(record) || has_standard_elements(record)) && has_words(record);
     }
 

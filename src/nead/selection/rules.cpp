@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/ascii.hpp"
 #include "haligate/base/text.hpp"
 #include "mapping/read_table.hpp"
 
@@ -20,9 +21,7 @@ std::vector<std::string> words(const settings::Table& table, std::string_view ke
 }
 
 bool has_place_type(const CivicAddress& address, const std::vector<std::string>& types) {
-    const std::string_view own = address.get(CivicField::PLC);
-    return std::ranges::any_of(types,
-                               [&](const std::string& type) { return equals_ignoring_case(type, own); });
+    return is_among(address.get(CivicField::PLC), types);
 }
 
 }  // namespace

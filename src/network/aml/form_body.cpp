@@ -3,7 +3,6 @@
 #include "haligate/base/text.hpp"
 #include "net/http/message.hpp"
 #include "support/crypto.hpp"
-#include "support/hmac.hpp"
 
 namespace haligate::network {
 namespace {

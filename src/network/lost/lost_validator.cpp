@@ -11,6 +11,7 @@
 #include "haligate/base/text.hpp"
 #include "haligate/codec/lost.hpp"
 #include "net/listen_settings.hpp"
+#include "support/clock.hpp"
 #include "support/log.hpp"
 
 namespace haligate::network {
@@ -22,10 +23,6 @@ using enum CivicField;
 constexpr int most_redirects = 3;
 constexpr std::size_t most_remembered = 10'000;
 constexpr std::chrono::minutes longest_memory(10);
-
-Time now() {
-    return std::chrono::time_point_cast<Duration>(std::chrono::system_clock::now());
-}
 
 Validation unavailable(std::string_view cause) {
     return {.outcome = Validation::Outcome::unavailable,
@@ -124,7 +121,7 @@ private:
         {
             const std::scoped_lock lock(mutex_);
             if (const auto known = valid_until_.find(request);
-                known != valid_until_.end() && now() < known->second) {
+                known != valid_until_.end() && present_time() < known->second) {
                 return {.outcome = Validation::Outcome::valid};
             }
             if (std::chrono::steady_clock::now() < next_try_) {
@@ -179,7 +176,7 @@ private:
         if (valid_until_.size() >= most_remembered) {
             valid_until_.clear();
         }
-        valid_until_[request] = std::min<Time>(expires, now() + longest_memory);
+        valid_until_[request] = std::min<Time>(expires, present_time() + longest_memory);
     }
 
     LostSettings settings_;

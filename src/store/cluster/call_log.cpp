@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "store/call_document.hpp"
+#include "support/clock.hpp"
 
 namespace haligate::store {
 namespace {
@@ -54,8 +55,7 @@ std::int64_t CallLog::read(Rows rows, std::vector<Change>& changes) {
         } else if (calls::CallPtr call = read_stored_call(change.id, rows.text(1))) {
             // Either clock may have been stepped, so a call is only as old as both say. A row without a stamp
             // was restored from a backup, and is older than its writing.
-            const Duration age =
-                std::chrono::floor<Duration>(std::chrono::system_clock::now()) - call->renewed;
+            const Duration age = present_time() - call->renewed;
             change.age =
                 std::max(rows.is_null(2) ? age : std::min(age, Duration(rows.integer(4))), Duration());
             change.call = std::move(call);
