@@ -68,7 +68,7 @@ void measure(int calls, int live) {
         room.acquire();
     }
     const double seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-    if (refused > 0 || !mme.await_requests(static_cast<std::size_t>(calls), patience)) {
+    if (refused > 0 || !eventually([&] { return mme.requests() >= static_cast<std::size_t>(calls); })) {
         throw std::runtime_error(
             fmt::format("{} reports were refused, and {} calls located", refused.load(), mme.requests()));
     }

@@ -34,6 +34,18 @@ public:
     NewerFormat(std::string_view store, std::size_t found, std::size_t newest_known);
 };
 
+/// How a connection is to be used.
+struct Access {
+    /// How long PostgreSQL may take over one statement.
+    Duration patience = std::chrono::seconds(10);
+    /// If not, only Database::connect() makes a connection to PostgreSQL.
+    bool reconnects = true;
+    /// If not, the store is neither made nor brought up to date.
+    bool migrates = true;
+    /// The size of SQLite's page cache.
+    int cache_kib = 2000;
+};
+
 /// Bytes for a BLOB or BYTEA column. PostgreSQL holds only UTF-8 without NUL in a text.
 struct Blob {
     std::string_view bytes;

@@ -10,18 +10,6 @@ namespace haligate::store {
 
 class Server;
 
-/// How a connection is to be used.
-struct Access {
-    /// How long PostgreSQL may take over one statement.
-    Duration patience = std::chrono::seconds(10);
-    /// If not, only Database::connect() makes a connection to PostgreSQL.
-    bool reconnects = true;
-    /// If not, the store is neither made nor brought up to date.
-    bool migrates = true;
-    /// The size of SQLite's page cache.
-    int cache_kib = 2000;
-};
-
 /// For imports and backups, which no caller waits for.
 inline constexpr Duration long_patience = std::chrono::minutes(10);
 

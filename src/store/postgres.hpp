@@ -3,9 +3,12 @@
 #include <memory>
 #include <string>
 
-#include "store/home.hpp"
+#include "store/database.hpp"
+#include "store/schemas.hpp"
 
 namespace haligate::store {
+
+class Server;
 
 /// The first keys of the advisory locks that are taken in a database.
 namespace locks {

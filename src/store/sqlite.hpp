@@ -3,7 +3,8 @@
 #include <memory>
 #include <string>
 
-#include "store/home.hpp"
+#include "store/database.hpp"
+#include "store/schemas.hpp"
 
 namespace haligate::store {
 

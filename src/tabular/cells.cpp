@@ -1,8 +1,9 @@
 #include "tabular/cells.hpp"
 
+#include <fmt/core.h>
+
 #include "base/ascii.hpp"
 #include "haligate/base/text.hpp"
-#include "tabular/row.hpp"
 
 namespace haligate::tabular {
 
@@ -31,6 +32,37 @@ std::optional<bool> read_flag(std::string_view cell, std::optional<std::size_t> 
         throw BadCell(column, quote(cell) + " is not yes or no");
     }
     return is_yes;
+}
+
+std::optional<double> parse_decimal(std::string_view cell) {
+    constexpr std::string_view typeset_minus = "\u2212";
+    std::string text(cell);
+    if (text.starts_with(typeset_minus)) {
+        text.replace(0, typeset_minus.size(), "-");
+    }
+    std::ranges::replace(text, ',', '.');
+    return parse_number(text);
+}
+
+std::optional<double> read_decimal(const Row& row, std::optional<std::size_t> column, double low,
+                                   double high) {
+    const std::string_view cell = row.cell(column);
+    const std::optional<double> number = parse_decimal(cell);
+    if (!cell.empty() && (!number || *number < low || *number > high)) {
+        throw BadCell(column, fmt::format("{} is not a number from {} to {}", quote(cell), low, high));
+    }
+    return number;
+}
+
+std::optional<LatLon> read_point(const Row& row, std::optional<std::size_t> lat_column,
+                                 std::optional<std::size_t> lon_column) {
+    const std::optional<double> lat = read_decimal(row, lat_column, -90, 90);
+    const std::optional<double> lon = read_decimal(row, lon_column, -180, 180);
+    if (lat.has_value() != lon.has_value()) {
+        throw BadCell(lat ? lon_column : lat_column, "a position needs a latitude and a longitude");
+    }
+    // Exports write 0,0 for what was never placed.
+    return !lat || (*lat == 0 && *lon == 0) ? std::nullopt : std::optional(LatLon{*lat, *lon});
 }
 
 }  // namespace haligate::tabular

@@ -192,16 +192,6 @@ std::optional<std::size_t> Columns::find(std::initializer_list<std::string_view>
     return std::nullopt;
 }
 
-std::optional<double> parse_decimal(std::string_view cell) {
-    constexpr std::string_view typeset_minus = "\u2212";
-    std::string text(cell);
-    if (text.starts_with(typeset_minus)) {
-        text.replace(0, typeset_minus.size(), "-");
-    }
-    std::ranges::replace(text, ',', '.');
-    return parse_number(text);
-}
-
 struct Reader::State {
     Input input;
     std::unique_ptr<Source> source;

@@ -51,7 +51,4 @@ private:
     std::optional<std::size_t> column_;
 };
 
-/// A number with a decimal point or a decimal comma, and no thousands separator.
-std::optional<double> parse_decimal(std::string_view cell);
-
 }  // namespace haligate::tabular

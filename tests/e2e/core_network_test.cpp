@@ -44,7 +44,7 @@ TEST(Slg, ACallIsLocatedUnaskedAndReleasedAndTheLogNamesNobody) {
     lab::Mme mme(mme_of(gateway));
     mme.answer_with({{on_floor("4")}});
     ASSERT_TRUE(mme.report({Event::origination, caller}).is_accepted);
-    ASSERT_TRUE(mme.await_requests(1, patience));
+    ASSERT_TRUE(eventually([&] { return mme.requests() >= 1; }));
     EXPECT_TRUE(eventually([&] { return contains(ask(gateway, "initial"), "FLR 4 UBP 099123"); }));
     EXPECT_EQ(mme.report({Event::other, {.imsi = "001010999999999"}}).code, 4226);
     ASSERT_TRUE(mme.report({Event::release, caller}).is_accepted);

@@ -8,6 +8,7 @@
 #include "net/endpoint.hpp"
 #include "routing/decider.hpp"
 #include "store/routing.hpp"
+#include "tabular/cells.hpp"
 #include "tabular/reader.hpp"
 
 namespace haligate::kit {

@@ -218,28 +218,6 @@ int run_import(const ImportKind& kind, const Arguments& arguments) {
 
 }  // namespace
 
-std::optional<double> read_decimal(const tabular::Row& row, std::optional<std::size_t> column, double low,
-                                   double high) {
-    const std::string_view cell = row.cell(column);
-    const std::optional<double> number = tabular::parse_decimal(cell);
-    if (!cell.empty() && (!number || *number < low || *number > high)) {
-        throw tabular::BadCell(column,
-                               fmt::format("{} is not a number from {} to {}", quote(cell), low, high));
-    }
-    return number;
-}
-
-std::optional<LatLon> read_point(const tabular::Row& row, std::optional<std::size_t> lat_column,
-                                 std::optional<std::size_t> lon_column) {
-    const std::optional<double> lat = read_decimal(row, lat_column, -90, 90);
-    const std::optional<double> lon = read_decimal(row, lon_column, -180, 180);
-    if (lat.has_value() != lon.has_value()) {
-        throw tabular::BadCell(lat ? lon_column : lat_column, "a position needs a latitude and a longitude");
-    }
-    // Exports write 0,0 for what was never placed.
-    return !lat || (*lat == 0 && *lon == 0) ? std::nullopt : std::optional(LatLon{*lat, *lon});
-}
-
 Command import_command(ImportKind kind) {
     std::vector<Option> options = data_options();
     options.insert(options.begin(), {"FILE", "", "CSV, xlsx or GeoJSON; - is standard input", true});

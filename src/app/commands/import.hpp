@@ -8,7 +8,6 @@
 
 #include "app/command.hpp"
 #include "app/data_options.hpp"
-#include "haligate/location/geodetic.hpp"
 #include "haligate/mapping/files.hpp"
 #include "settings/table.hpp"
 #include "tabular/reader.hpp"
@@ -68,11 +67,5 @@ struct ImportKind {
 /// with progress and each refusal on standard error, a summary on standard output, and status 1 if any row
 /// was refused.
 Command import_command(ImportKind kind);
-
-// These give nothing for an empty cell, and throw tabular::BadCell for a bad one.
-std::optional<double> read_decimal(const tabular::Row& row, std::optional<std::size_t> column, double low,
-                                   double high);
-std::optional<LatLon> read_point(const tabular::Row& row, std::optional<std::size_t> lat_column,
-                                 std::optional<std::size_t> lon_column);
 
 }  // namespace haligate::app

@@ -7,6 +7,7 @@
 #include "app/commands/import.hpp"
 #include "haligate/base/text.hpp"
 #include "store/addresses.hpp"
+#include "tabular/cells.hpp"
 
 namespace haligate::app {
 namespace {

@@ -11,6 +11,7 @@
 #include "haligate/codec/location_json.hpp"
 #include "haligate/mapping/etsi.hpp"
 #include "store/lines.hpp"
+#include "tabular/cells.hpp"
 
 namespace haligate::app {
 namespace {

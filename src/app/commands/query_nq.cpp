@@ -7,7 +7,7 @@
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/location_json.hpp"
 #include "lab/clients/nq_client.hpp"
-#include "nead/finder.hpp"
+#include "nead/selection/finder.hpp"
 
 namespace haligate::app {
 namespace {

@@ -1,5 +1,5 @@
 #include "app/parts/parts.hpp"
-#include "nead/finder.hpp"
+#include "nead/selection/finder.hpp"
 #include "network/nq/nq_face.hpp"
 #include "support/log.hpp"
 

@@ -24,17 +24,11 @@ std::size_t CoreNode::requests() const {
     return requests_;
 }
 
-bool CoreNode::await_requests(std::size_t count, Duration limit) const {
-    std::unique_lock lock(mutex_);
-    return asked_.wait_for(lock, limit, [&] { return requests_ >= count; });
-}
-
 void CoreNode::consult(const Identities& caller, std::function<void(const lcs::Answer&)> give) {
     std::unique_lock lock(mutex_);
     const Script script = script_;
     const std::size_t number = ++requests_;
     lock.unlock();
-    asked_.notify_all();
 
     Reply reply = script ? script(caller) : Reply{{.failure = lcs::Failure::positioning_failed}};
     if (!reply.is_silent) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <condition_variable>
 #include <functional>
 #include <map>
 #include <mutex>
@@ -44,8 +43,6 @@ public:
 
     /// How many requests for location have come.
     std::size_t requests() const;
-    /// False if there were still fewer after `limit`.
-    bool await_requests(std::size_t count, Duration limit) const;
 
 protected:
     /// How long a report waits for its answer.
@@ -60,7 +57,7 @@ protected:
 private:
     net::Loops loops_{1};
     mutable std::mutex mutex_;
-    mutable std::condition_variable asked_;
+
     Script script_;
     std::size_t requests_ = 0;
     /// By the number of the request.

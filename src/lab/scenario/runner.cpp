@@ -11,7 +11,7 @@
 #include "haligate/base/unicode.hpp"
 #include "lab/scenario/bench.hpp"
 #include "lab/scenario/step.hpp"
-#include "nead/finder.hpp"
+#include "nead/selection/finder.hpp"
 
 namespace haligate::lab {
 namespace {

@@ -4,7 +4,6 @@
 #include <filesystem>
 
 #include "haligate/base/text.hpp"
-#include "lab/scenario/step.hpp"
 #include "tabular/csv_writer.hpp"
 
 namespace haligate::lab {

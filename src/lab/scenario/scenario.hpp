@@ -1,25 +1,12 @@
 #pragma once
 
-#include <functional>
 #include <map>
 #include <string>
 #include <vector>
 
-#include "lab/scenario/expectation.hpp"
+#include "lab/scenario/step.hpp"
 
 namespace haligate::lab {
-
-struct StepKind;
-struct Turn;
-
-/// Throws Lacking, or whatever kept it from an answer.
-using Action = std::function<Answer(const Turn&)>;
-
-/// A street address that the target's NEAM must know.
-struct Address {
-    CivicAddress civic;
-    LatLon point;
-};
 
 struct Step {
     const StepKind* kind = nullptr;

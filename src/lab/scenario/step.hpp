@@ -6,7 +6,7 @@
 #include <set>
 
 #include "lab/clients/sip_subscriber.hpp"
-#include "lab/scenario/scenario.hpp"
+#include "lab/scenario/expectation.hpp"
 #include "lab/scenario/target.hpp"
 #include "lab/scenario/verdict.hpp"
 
@@ -14,6 +14,16 @@
 namespace haligate::lab {
 
 class Bench;
+struct Turn;
+
+/// Throws Lacking, or whatever kept it from an answer.
+using Action = std::function<Answer(const Turn&)>;
+
+/// A street address that the target's NEAM must know.
+struct Address {
+    CivicAddress civic;
+    LatLon point;
+};
 
 struct Caller {
     Identities identities;

@@ -5,11 +5,18 @@
 #include <string>
 #include <vector>
 
-#include "nead/selection/selection.hpp"
+#include "haligate/location/location.hpp"
+#include "nead/reference_point.hpp"
+#include "nead/selection/rules.hpp"
 
 namespace haligate::nead {
 
 inline constexpr double silence = -std::numeric_limits<double>::infinity();
+
+/// A reference point with what is known of its address, which may have come from another server.
+struct Candidate : ReferencePoint {
+    bool from_els = false;
+};
 
 /// One device that vouches for an address, however many BSSIDs it was heard by.
 struct Witness {
@@ -36,6 +43,9 @@ struct Evidence {
     std::vector<Mac> contradicted;
     std::vector<Mac> outvoted;
 };
+
+/// The sightings that selection weighs: each MAC once, nearest first, and no more than 200.
+std::vector<Sighting> usable_sightings(const Scan& scan, const SelectionRules& rules);
 
 /// The result points into `candidates`.
 Evidence weigh(const Location& measured, std::span<const Candidate> candidates, const SelectionRules& rules);

@@ -10,7 +10,6 @@
 #include "base/counts.hpp"
 #include "haligate/base/text.hpp"
 #include "nead/neam/record.hpp"
-#include "nead/selection/evidence.hpp"
 #include "nead/selection/floors.hpp"
 
 namespace haligate::nead {

@@ -4,17 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "haligate/location/location.hpp"
 #include "haligate/mapping/methods.hpp"
-#include "nead/reference_point.hpp"
-#include "nead/selection/rules.hpp"
+#include "nead/selection/evidence.hpp"
 
 namespace haligate::nead {
-
-/// A reference point with what is known of its address, which may have come from another server.
-struct Candidate : ReferencePoint {
-    bool from_els = false;
-};
 
 /// The choice of a dispatchable location (ATIS-0700028 8.2.3 and Annex D).
 struct Selection {
@@ -35,9 +28,6 @@ struct Selection {
     /// A token of Table 8.1, such as "NEAD-DL1". Empty without an address.
     std::string method() const;
 };
-
-/// The sightings that selection weighs: each MAC once, nearest first, and no more than 200.
-std::vector<Sighting> usable_sightings(const Scan& scan, const SelectionRules& rules);
 
 /// Chooses from `measured`'s scan, checked against its position if it has one. A candidate with no address
 /// counts as unknown.

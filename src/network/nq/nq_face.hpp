@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "calls/admission.hpp"
-#include "nead/suspicion.hpp"
+#include "nead/selection/suspicion.hpp"
 #include "net/access.hpp"
 #include "network/nq/upstream.hpp"
 #include "support/contact.hpp"

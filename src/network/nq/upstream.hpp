@@ -7,7 +7,7 @@
 
 #include "haligate/codec/nq.hpp"
 #include "nead/els_hosts.hpp"
-#include "nead/finder.hpp"
+#include "nead/selection/finder.hpp"
 #include "net/http/client.hpp"
 #include "support/alarms.hpp"
 #include "support/live.hpp"

@@ -7,7 +7,7 @@
 
 #include "calls/ports.hpp"
 #include "nead/selection/selection.hpp"
-#include "nead/suspicion.hpp"
+#include "nead/selection/suspicion.hpp"
 #include "support/alarms.hpp"
 #include "support/live.hpp"
 #include "support/workers.hpp"

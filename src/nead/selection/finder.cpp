@@ -1,4 +1,4 @@
-#include "nead/finder.hpp"
+#include "nead/selection/finder.hpp"
 
 #include <algorithm>
 #include <mutex>

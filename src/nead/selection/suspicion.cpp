@@ -1,4 +1,4 @@
-#include "nead/suspicion.hpp"
+#include "nead/selection/suspicion.hpp"
 
 #include <algorithm>
 #include <utility>
