@@ -1,7 +1,5 @@
 #include "calls/admission.hpp"
 
-#include "calls/audience.hpp"
-#include "support/prefetch.hpp"
 #include "support/turns.hpp"
 
 namespace haligate::calls {
@@ -53,49 +51,6 @@ void Admission::end_wait(std::string_view client) {
     const std::scoped_lock lock(mutex_);
     if (const auto found = waiting_.find(client); --found->second == 0) {
         waiting_.erase(found);
-    }
-}
-
-void Calls::bid_for(std::string_view client, const CallPtr& call, Want want, Duration patience,
-                    std::function<void(const Answer&)> done) {
-    if (call->latest) {
-        // The answer will need these, and they can be on their way from memory while the bid is ranked.
-        const Location& location = call->latest->location;
-        prefetch(std::span(location.civic.elements()));
-        prefetch(std::span(location.sources));
-    }
-    const Rank rank = admission_->rank_of_bid(client, *call, want);
-    if (rank == Rank::first_bid) {
-        turns::note(turns::Lane::urgent);
-    }
-    if (!admission_->admits(rank)) {
-        // A location that is held costs little more than a refusal, so first bids never go without it, and
-        // rebids only once first bids suffer.
-        const bool is_served = rank == Rank::first_bid && call->is_located();
-        Answer answer = held_answer(call, want, is_served ? Failure::none : Failure::congestion);
-        if (rank == Rank::rebid && admission_->is_shedding(Rank::first_bid)) {
-            answer.fix = nullptr;
-        }
-        done(answer);
-    } else if (call->is_located() && (want != Want::fresh || !can_locate(*call))) {
-        // Nothing fresher can be had, and saying so spares looking the call up a second time.
-        bid(call, want == Want::fresh && !call->is_forwarded ? Want::latest : want, patience,
-            std::move(done));
-    } else if (admission_->begin_wait(client, settings().most_waiting_bids)) {
-        bid(call, want, patience,
-            [admission = admission_, id = std::string(client), done = std::move(done)](const Answer& answer) {
-                admission->end_wait(id);
-                done(answer);
-            });
-    } else {
-        // It may not wait, but the network is still asked, so that the client's next bid finds a fix.
-        bid(call, want, Duration::zero(),
-            [would_wait = patience > Duration::zero(), done = std::move(done)](Answer answer) {
-                if (would_wait && answer.failure == Failure::timeout) {
-                    answer.failure = Failure::congestion;
-                }
-                done(answer);
-            });
     }
 }
 

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "calls/calls.hpp"
+#include "calls/call.hpp"
 
 namespace haligate::calls {
 

@@ -79,4 +79,13 @@ struct Call {
 
 using CallPtr = std::shared_ptr<const Call>;
 
+/// Which of a call's fixes a bid is for.
+enum class Want {
+    initial,
+    /// What is held. No location server is asked.
+    latest,
+    /// Ask a location server, if there is one for this call.
+    fresh,
+};
+
 }  // namespace haligate::calls

@@ -39,14 +39,6 @@ struct Receipt {
     bool congested = false;
 };
 
-enum class Want {
-    initial,
-    /// What is held. No location server is asked.
-    latest,
-    /// Ask a location server, if there is one for this call.
-    fresh,
-};
-
 struct Answer {
     /// Never null. After Failure::released, its fixes must not be shown.
     CallPtr call;

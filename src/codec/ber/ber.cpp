@@ -21,12 +21,6 @@ std::size_t octets_in(std::uint32_t number) {
     return std::max<std::size_t>(1, (std::bit_width(number) + 7) / 8);
 }
 
-void append_octets(std::uint32_t number, std::size_t count, std::string& bytes) {
-    while (count-- > 0) {
-        bytes += static_cast<char>(count < sizeof number ? number >> (8 * count) : 0);
-    }
-}
-
 unsigned first_octet_shift(Tag tag) {
     return 8 * static_cast<unsigned>(octets_in(tag) - 1);
 }
@@ -120,11 +114,11 @@ std::string write(Tag tag, std::string_view content) {
     const auto length = static_cast<std::uint32_t>(content.size());
     std::string bytes;
     bytes.reserve(octets_in(tag) + 1 + (length >= more ? octets_in(length) : 0) + content.size());
-    append_octets(tag, octets_in(tag), bytes);
+    bytes += to_big_endian(tag, octets_in(tag));
     if (length >= more) {
         bytes += static_cast<char>(more | octets_in(length));
     }
-    append_octets(length, octets_in(length), bytes);
+    bytes += to_big_endian(length, octets_in(length));
     bytes += content;
     return bytes;
 }
