@@ -30,10 +30,7 @@ ListenSettings ListenSettings::read(const settings::Table& table, ListenSettings
     }
     for (const auto& [key, limit] :
          {std::pair{"idle_timeout", &s.idle_limit}, {"message_timeout", &s.message_limit}}) {
-        *limit = table.duration(key, *limit);
-        if (*limit <= Duration::zero()) {
-            table.fail(key, "expected more than zero");
-        }
+        *limit = table.positive_duration(key, *limit);
     }
     s.most_connections = table.integer("max_connections", {1, 1e7}, s.most_connections);
     return s;

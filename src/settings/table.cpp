@@ -175,6 +175,14 @@ Duration Table::duration(std::string_view key, std::optional<Duration> fallback)
     return *value;
 }
 
+Duration Table::positive_duration(std::string_view key, std::optional<Duration> fallback) const {
+    const Duration value = duration(key, fallback);
+    if (value <= Duration::zero()) {
+        fail(key, "expected more than zero");
+    }
+    return value;
+}
+
 std::vector<std::string> Table::texts(std::string_view key) const {
     std::vector<std::string> texts;
     for (const Node& item : items_of(find(key))) {

@@ -41,6 +41,8 @@ public:
     std::int64_t integer(std::string_view key, Range range, std::optional<std::int64_t> fallback = {}) const;
     double number(std::string_view key, Range range, std::optional<double> fallback = {}) const;
     Duration duration(std::string_view key, std::optional<Duration> fallback = {}) const;
+    /// The same, but zero is refused.
+    Duration positive_duration(std::string_view key, std::optional<Duration> fallback = {}) const;
     /// A list of texts, or one text. Empty if the key is absent.
     std::vector<std::string> texts(std::string_view key) const;
     std::vector<double> numbers(std::string_view key, Range range) const;

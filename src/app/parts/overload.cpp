@@ -168,10 +168,7 @@ void add_metrics(Gateway& gateway, const LoadWatch& watch) {
 
 void add_overload(Gateway& gateway) {
     const settings::Table section = gateway.config().table("overload");
-    const Duration tolerated = section.duration("max_delay", std::chrono::milliseconds(250));
-    if (tolerated <= Duration::zero()) {
-        section.fail("max_delay", "expected more than zero");
-    }
+    const Duration tolerated = section.positive_duration("max_delay", std::chrono::milliseconds(250));
     auto& watch = gateway.make<LoadWatch>(gateway, tolerated);
     gateway.on_start([&watch] { watch.start(); });
     add_room_alarms(gateway);

@@ -137,10 +137,7 @@ void read_heartbeat(const Table& table, Wire& wire) {
     if (!wire.heartbeat_key.empty() && !fits_digits(wire.heartbeat_key)) {
         table.fail("key", "expected up to 32 digits");
     }
-    wire.heartbeat_interval = table.duration("interval");
-    if (wire.heartbeat_interval <= Duration::zero()) {
-        table.fail("interval", "expected more than zero");
-    }
+    wire.heartbeat_interval = table.positive_duration("interval");
     wire.missed_heartbeats = static_cast<int>(table.integer("missed", {1, 1000}));
 }
 

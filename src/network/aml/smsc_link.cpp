@@ -142,12 +142,8 @@ SmscSettings SmscSettings::read(const settings::Table& table) {
                    {table.text("system_id"), table.secret("password"), table.text("system_type", "")},
                    table.choice<Command>("bind", {{"receiver", Command::bind_receiver},
                                                   {"transceiver", Command::bind_transceiver}})};
-    for (const auto& [key, value] : {std::pair{"keep_alive", &s.keep_alive}, {"timeout", &s.timeout}}) {
-        *value = table.duration(key, *value);
-        if (*value <= Duration::zero()) {
-            table.fail(key, "expected more than zero");
-        }
-    }
+    s.keep_alive = table.positive_duration("keep_alive", s.keep_alive);
+    s.timeout = table.positive_duration("timeout", s.timeout);
     return s;
 }
 

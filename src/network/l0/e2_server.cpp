@@ -219,10 +219,7 @@ std::unique_ptr<L0Server> make_e2_server(const settings::Table& table, const L0C
         table.fail("esme_id", "expected up to 15 ASCII characters");
     }
     Duration& interval = settings.dialect.wire.heartbeat_interval;
-    interval = table.duration("heartbeat", interval);
-    if (interval <= Duration::zero()) {
-        table.fail("heartbeat", "expected more than zero");
-    }
+    interval = table.positive_duration("heartbeat", interval);
     return std::make_unique<E2Server>(std::move(settings), context.loop, net::dial_to(context.loop, connect),
                                       context.alarms);
 }

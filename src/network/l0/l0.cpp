@@ -116,10 +116,7 @@ L0Settings L0Settings::read(const settings::Table& table, const L0Context& conte
     if (s.upstreams.empty()) {
         table.fail("server", "there is no server to ask; add one, or remove the section");
     }
-    s.timeout = table.duration("timeout", s.timeout);
-    if (s.timeout <= Duration::zero()) {
-        table.fail("timeout", "expected more than zero");
-    }
+    s.timeout = table.positive_duration("timeout", s.timeout);
     s.fail_over_after = table.duration("fail_over_after", s.fail_over_after);
     s.most_requests = table.integer("max_requests", {1, 1e6}, s.most_requests);
     return s;

@@ -199,10 +199,7 @@ LostSettings LostSettings::read(const settings::Table& table) {
     LostSettings settings{.url = read_url(table, "url")};
     settings.service = table.text("service", settings.service);
     settings.retry_after = table.duration("retry_after", settings.retry_after);
-    settings.fetch.timeout = table.duration("timeout", std::chrono::seconds(5));
-    if (settings.fetch.timeout <= Duration::zero()) {
-        table.fail("timeout", "must be more than zero");
-    }
+    settings.fetch.timeout = table.positive_duration("timeout", std::chrono::seconds(5));
     if (table.has("tls")) {
         settings.fetch.tls = net::TlsSettings::read(table.table("tls"), false);
     }

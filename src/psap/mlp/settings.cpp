@@ -75,11 +75,9 @@ PushSettings read_push(const Table& push, const std::string& client_id) {
     if (push.has("tls")) {
         s.transport.tls = net::TlsSettings::read(push.table("tls"), false);
     }
-    s.transport.timeout = push.duration("timeout", s.transport.timeout);
-    s.retry_for = push.duration("retry_for", s.retry_for);
-    if (s.transport.timeout <= Duration::zero() || s.retry_for <= Duration::zero()) {
-        push.fail(s.retry_for <= Duration::zero() ? "retry_for" : "timeout", "expected more than zero");
-    }
+    s.transport.timeout = push.positive_duration("timeout", s.transport.timeout);
+    s.retry_for = push.positive_duration("retry_for", s.retry_for);
+
     s.longest_queue = push.integer("max_queue", {1, 1e6}, s.longest_queue);
     return s;
 }
