@@ -8,11 +8,11 @@
 
 namespace haligate {
 
-inline bool is_digit(char c) {
+constexpr bool is_digit(char c) {
     return c >= '0' && c <= '9';
 }
 
-inline bool is_printable_ascii(char c) {
+constexpr bool is_printable_ascii(char c) {
     return c >= ' ' && c <= '~';
 }
 

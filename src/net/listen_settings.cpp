@@ -28,10 +28,8 @@ ListenSettings ListenSettings::read(const settings::Table& table, ListenSettings
     if (table.has("tls")) {
         s.tls = TlsSettings::read(table.table("tls"), true);
     }
-    for (const auto& [key, limit] :
-         {std::pair{"idle_timeout", &s.idle_limit}, {"message_timeout", &s.message_limit}}) {
-        *limit = table.positive_duration(key, *limit);
-    }
+    s.idle_limit = table.positive_duration("idle_timeout", s.idle_limit);
+    s.message_limit = table.positive_duration("message_timeout", s.message_limit);
     s.most_connections = table.integer("max_connections", {1, 1e7}, s.most_connections);
     return s;
 }

@@ -251,6 +251,17 @@ void Agent::keep_house() {
     housekeeping_ = after(std::chrono::seconds(1), [this] { keep_house(); });
 }
 
+std::shared_ptr<Dialog> Agent::begin_dialog(const Destination& destination, Handler handler) {
+    const std::string from = '<' + destination.from + '>';
+    const std::string to = '<' + destination.uri + '>';
+    const std::array<tagi_t, 3> addresses{
+        {{SIPTAG_FROM_STR(from.c_str())}, {SIPTAG_TO_STR(to.c_str())}, {TAG_END()}}};
+    auto leg = std::make_shared<Leg>(stack_, addresses.data(), destination.transport, destination.uri,
+                                     Incoming::passed_to(std::move(handler)));
+    leg->begin_towards(destination);
+    return leg;
+}
+
 void Agent::begin_draining() {
     stack_->is_draining = true;
 }

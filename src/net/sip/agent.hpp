@@ -12,16 +12,6 @@ namespace haligate::net::sip {
 
 struct Stack;
 
-/// Whom a dialog that we begin is with.
-struct Destination {
-    std::string uri;
-    /// Our own URI.
-    std::string from;
-    /// Where the first request goes. A name is looked up in the DNS alone, never in /etc/hosts.
-    Endpoint next_hop;
-    Transport transport = Transport::udp;
-};
-
 /// A SIP user agent with a thread of its own, on which it runs its handlers, tasks and timers. It answers
 /// OPTIONS itself, and 405 to a method that has no handler. Make, start, stop and destroy it on one thread.
 class Agent final : public Scheduler {

@@ -40,6 +40,16 @@ std::shared_ptr<Incoming> Incoming::make(const std::shared_ptr<Stack>& stack, ms
     return made;
 }
 
+Leg::Receive Incoming::passed_to(Handler handler) {
+    return [handler = std::move(handler)](const std::shared_ptr<Stack>& stack,
+                                          const std::shared_ptr<Leg>& leg, nta_incoming_t* incoming) {
+        const auto transaction = make(stack, nta_incoming_getrequest(incoming), incoming, leg);
+        if (transaction->admit()) {
+            handler(transaction);
+        }
+    };
+}
+
 Incoming::Incoming(std::shared_ptr<Stack> stack, msg_t* message, nta_incoming_t* incoming,
                    std::weak_ptr<Leg> leg)
     : stack_(std::move(stack)),
@@ -166,7 +176,7 @@ std::shared_ptr<Dialog> Incoming::accept(Response response, Handler handler) {
                                            {NTATAG_REMOTE_CSEQ(sip().sip_cseq->cs_seq)},
                                            {TAG_END()}}};
     auto leg = std::make_shared<Leg>(stack_, addresses.data(), transport_of(transport_), request_.uri,
-                                     std::move(handler));
+                                     passed_to(std::move(handler)));
     leg_ = leg;
     respond(std::move(response));
     return leg;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "net/sip/leg.hpp"
+#include "net/sip/udp_port.hpp"
 
 namespace haligate::net::sip {
 
@@ -13,6 +14,8 @@ public:
     /// null outside a dialog.
     static std::shared_ptr<Incoming> make(const std::shared_ptr<Stack>& stack, msg_t* message,
                                           nta_incoming_t* incoming, std::weak_ptr<Leg> leg);
+    /// For a dialog: gives `handler` each request that is admitted.
+    static Leg::Receive passed_to(Handler handler);
     /// Sends 100 Trying to each INVITE that has waited long enough. Returns the time for the next.
     static Duration reassure_callers(Stack& stack, Duration now);
     ~Incoming() override;

@@ -7,7 +7,6 @@
 
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
-#include "net/sip/incoming.hpp"
 
 namespace haligate::net::sip {
 namespace {
@@ -37,12 +36,12 @@ int on_response(void* stack, nta_outgoing_t* outgoing, const sip_t* sip) {
 }  // namespace
 
 Leg::Leg(std::shared_ptr<Stack> stack, const tagi_t* addresses, Transport transport, std::string_view uri,
-         Handler handler)
+         Receive receive)
     : stack_(std::move(stack)),
       leg_(nta_leg_tcreate(stack_->agent, on_request, this, TAG_NEXT(addresses))),
       contact_(stack_->contact(transport, uri)),
       is_secure_(transport == Transport::tls),
-      handler_(std::move(handler)) {
+      receive_(std::move(receive)) {
     if (leg_ == nullptr) {
         throw BadInput(quote(uri) + " is not a SIP URI");
     }
@@ -175,25 +174,8 @@ int Leg::on_request(void* leg, nta_leg_t* /*leg*/, nta_incoming_t* incoming, con
         return 481;  // they match no transaction; sofia-sip knows not to send this for an ACK
     }
     const auto self = static_cast<Leg*>(leg)->shared_from_this();  // the handler may drop the dialog
-    run_guarded([&] {
-        const auto transaction =
-            Incoming::make(self->stack_, nta_incoming_getrequest(incoming), incoming, self);
-        if (transaction->admit()) {
-            self->handler_(transaction);
-        }
-    });
+    run_guarded([&] { self->receive_(self->stack_, self, incoming); });
     return 0;
-}
-
-std::shared_ptr<Dialog> Agent::begin_dialog(const Destination& destination, Handler handler) {
-    const std::string from = '<' + destination.from + '>';
-    const std::string to = '<' + destination.uri + '>';
-    const std::array<tagi_t, 3> addresses{
-        {{SIPTAG_FROM_STR(from.c_str())}, {SIPTAG_TO_STR(to.c_str())}, {TAG_END()}}};
-    auto leg = std::make_shared<Leg>(stack_, addresses.data(), destination.transport, destination.uri,
-                                     std::move(handler));
-    leg->begin_towards(destination);
-    return leg;
 }
 
 }  // namespace haligate::net::sip

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "net/sip/connections.hpp"
 #include "net/sip/stack.hpp"
 
 namespace haligate::net::sip {
@@ -7,9 +8,13 @@ namespace haligate::net::sip {
 /// A dialog, as one of sofia-sip's legs and the way by which its requests go.
 class Leg final : public Dialog, public std::enable_shared_from_this<Leg> {
 public:
+    /// Takes over a request of the peer's.
+    using Receive =
+        std::function<void(const std::shared_ptr<Stack>&, const std::shared_ptr<Leg>&, nta_incoming_t*)>;
+
     /// `addresses` give our end as From, and the peer's as To. `uri` is the first request's.
     Leg(std::shared_ptr<Stack> stack, const tagi_t* addresses, Transport transport, std::string_view uri,
-        Handler handler);
+        Receive receive);
     ~Leg() override;
 
     const std::string& contact() const { return contact_; }
@@ -32,7 +37,7 @@ private:
     nta_leg_t* leg_;
     std::string contact_;
     bool is_secure_;
-    Handler handler_;
+    Receive receive_;
     bool is_established_ = false;
     /// A proxy has asked, by Record-Route, to stay on the path.
     bool is_routed_ = false;

@@ -5,18 +5,20 @@
 #include <array>
 #include <atomic>
 #include <deque>
+#include <functional>
 #include <map>
 #include <mutex>
 #include <thread>
 #include <unordered_map>
 
-#include "net/sip/agent.hpp"
-#include "net/sip/connections.hpp"
-#include "net/sip/udp_port.hpp"
+#include "net/sip/sofia.hpp"
+#include "net/sip/transaction.hpp"
 
 namespace haligate::net::sip {
 
+class Connections;
 class Incoming;
+class UdpPort;
 
 /// The most that sofia-sip takes from a connection at once, whether in one message or many.
 inline constexpr usize_t longest_read = 512 << 10;
@@ -72,7 +74,8 @@ struct Stack : std::enable_shared_from_this<Stack> {
 
     std::map<std::string, Handler> handlers;
     std::vector<Header> capabilities;
-    Agent::Trace trace;
+    /// See Agent::Trace.
+    std::function<void(bool is_sent, std::string text)> trace;
     std::atomic<bool> is_draining = false;
     /// Our requests that await a final response.
     std::unordered_map<nta_outgoing_t*, std::function<void(nta_outgoing_t*, const sip_t&)>> pending;

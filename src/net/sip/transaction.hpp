@@ -12,6 +12,16 @@ class Transaction;
 using TransactionPtr = std::shared_ptr<Transaction>;
 using Handler = std::function<void(const TransactionPtr&)>;
 
+/// Whom a dialog that we begin is with.
+struct Destination {
+    std::string uri;
+    /// Our own URI.
+    std::string from;
+    /// Where the first request goes. A name is looked up in the DNS alone, never in /etc/hosts.
+    Endpoint next_hop;
+    Transport transport = Transport::udp;
+};
+
 /// How much of a limit one peer may take up, so that some is always left for the others.
 constexpr std::size_t share_of(std::size_t limit) {
     return limit - limit / 4;

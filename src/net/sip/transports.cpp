@@ -10,7 +10,10 @@
 #include "base/files.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
+#include "net/sip/agent.hpp"
+#include "net/sip/connections.hpp"
 #include "net/sip/stack.hpp"
+#include "net/sip/udp_port.hpp"
 #include "support/log.hpp"
 
 namespace haligate::net::sip {
