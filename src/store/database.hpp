@@ -46,6 +46,9 @@ struct Access {
     int cache_kib = 2000;
 };
 
+/// For imports and backups, which no caller waits for.
+inline constexpr Duration long_patience = std::chrono::minutes(10);
+
 /// Bytes for a BLOB or BYTEA column. PostgreSQL holds only UTF-8 without NUL in a text.
 struct Blob {
     std::string_view bytes;

@@ -10,9 +10,6 @@ namespace haligate::store {
 
 class Server;
 
-/// For imports and backups, which no caller waits for.
-inline constexpr Duration long_patience = std::chrono::minutes(10);
-
 /// Where the stores are: files in a data folder, or a PostgreSQL database that any number of nodes share.
 /// Its copies share what is known of the server: once that has failed to answer, nobody waits to connect
 /// until a thread has found it again.

@@ -2,13 +2,13 @@
 #include <array>
 
 #include "codec/lcs/fields.hpp"
-#include "codec/lcs/placeholder.hpp"
 #include "codec/lg/grammar.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/gad.hpp"
 #include "haligate/codec/lg.hpp"
 #include "haligate/codec/octets.hpp"
+#include "location/placeholder.hpp"
 
 namespace haligate::lg {
 namespace {
@@ -125,7 +125,7 @@ lcs::Estimate read_estimate(const Contents& contents, Losses& losses) {
             shape.size() > 1 && !location.geodetic) {
             location.geodetic = gad::read(shape, losses);
             location.sources = read_sources(contents);
-            lcs::drop_placeholder(location, losses);
+            drop_placeholder(location, losses);
         }
     }
     if (contents.contains("utranCivicAddress")) {

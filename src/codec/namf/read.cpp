@@ -1,12 +1,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "codec/lcs/placeholder.hpp"
 #include "codec/namf/names.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/namf.hpp"
+#include "location/placeholder.hpp"
 
 namespace haligate::namf {
 namespace {
@@ -142,7 +142,7 @@ lcs::Estimate read_estimate(const Value& body, Losses& losses) {
     lcs::Estimate estimate{.location = {.geodetic = read_position(body, losses)},
                            .cell = read_cell(body, losses)};
     Location& location = estimate.location;
-    lcs::drop_placeholder(location, losses);
+    drop_placeholder(location, losses);
     if (location.geodetic) {
         location.sources = read_sources(body);
     }

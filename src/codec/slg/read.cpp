@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
 #include "codec/lcs/fields.hpp"
-#include "codec/lcs/placeholder.hpp"
 #include "codec/slg/avps.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/gad.hpp"
+#include "location/placeholder.hpp"
 
 namespace haligate::slg {
 namespace {
@@ -68,7 +68,7 @@ lcs::Estimate read_estimate(const Avps& avps, Losses& losses, int orientation_st
     Location& location = estimate.location;
     if (const Avp* shape = avps.find(avp::location_estimate)) {
         location.geodetic = gad::read(shape->data, losses, orientation_step);
-        lcs::drop_placeholder(location, losses);
+        drop_placeholder(location, losses);
     }
     if (location.geodetic) {
         location.sources = read_sources(avps, losses);

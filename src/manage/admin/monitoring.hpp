@@ -4,6 +4,7 @@
 
 #include "manage/admin/metrics.hpp"
 #include "net/access.hpp"
+#include "net/http/message.hpp"
 
 namespace haligate::manage {
 

@@ -3,12 +3,11 @@
 #include <algorithm>
 #include <string>
 
+#include "base/ascii.hpp"
 #include "haligate/base/text.hpp"
 
 namespace haligate::nead {
 namespace {
-
-using address::is_digit;
 
 struct Reading {
     std::optional<double> number;

@@ -1,3 +1,5 @@
+#include "net/sip/agent.hpp"
+
 #include <algorithm>
 #include <system_error>
 #include <utility>

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "net/access.hpp"
+#include "net/http/message.hpp"
 #include "network/aml/receiver.hpp"
 
 namespace haligate::network {

@@ -5,7 +5,7 @@
 #include <fmt/core.h>
 
 #include "calls/admission.hpp"
-#include "codec/lcs/placeholder.hpp"
+#include "location/placeholder.hpp"
 #include "support/log.hpp"
 
 namespace haligate::network {
@@ -91,7 +91,7 @@ void take_emerep(const Emerep& emerep, calls::Calls& calls, const mapping::Metho
             continue;
         }
         report.identities.cell = position.cell;
-        lcs::drop_placeholder(report.location, report.losses);
+        drop_placeholder(report.location, report.losses);
         auto acknowledge = [tally, unusable = report.losses.all().size()](const calls::Receipt& receipt) {
             if (receipt.call && unusable > 0) {
                 log::warning("parts of an emerep were unusable",

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <array>
 
-#include "codec/lcs/placeholder.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/location_json.hpp"
 #include "haligate/codec/pidf.hpp"
+#include "location/placeholder.hpp"
 
 namespace haligate::network {
 namespace {
@@ -85,7 +85,7 @@ std::optional<Morphology> read_new_call(const net::HttpRequest& request, calls::
     } else {
         morphology = read_json_call(request.body, report);
     }
-    lcs::drop_placeholder(report.location, report.losses);
+    drop_placeholder(report.location, report.losses);
     if (!report.identities.names_a_call()) {
         refuse("a call needs one of msisdn, imsi, imei, esrk or uri", report.losses);
     }
@@ -96,7 +96,7 @@ void read_new_location(const net::HttpRequest& request, calls::Report& report) {
     Location& location = report.location;
     location = is_xml(request.body) ? read_pidf(request.body, report.losses).location
                                     : json::read_location(json::parse(request.body), report.losses);
-    lcs::drop_placeholder(location, report.losses);
+    drop_placeholder(location, report.losses);
     if (!location.has_place() && location.scan.sightings.empty() && !location.pressure &&
         location.motion == Motion{}) {
         refuse("the location holds no usable civic, geodetic, scan or pressure", report.losses);

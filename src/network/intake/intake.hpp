@@ -5,6 +5,7 @@
 #include "calls/calls.hpp"
 #include "calls/location_uris.hpp"
 #include "net/access.hpp"
+#include "net/http/message.hpp"
 #include "routing/router.hpp"
 
 namespace haligate::network {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "codec/lcs/placeholder.hpp"
+#include "location/placeholder.hpp"
 #include "support/log.hpp"
 
 namespace haligate::network {
@@ -59,7 +59,7 @@ void discount_placeholder(L0Answer& answer) {
     if (!location) {
         return;
     }
-    lcs::drop_placeholder(*location, answer.result.losses);
+    drop_placeholder(*location, answer.result.losses);
     if (!location->has_place()) {
         location.reset();
         answer.result.failure = Failure::positioning_failed;

@@ -6,6 +6,7 @@
 #include "calls/rendered.hpp"
 #include "haligate/codec/held.hpp"
 #include "net/access.hpp"
+#include "net/http/message.hpp"
 
 namespace haligate::psap {
 

@@ -3,7 +3,7 @@
 #include "haligate/location/geometry.hpp"
 #include "haligate/location/location.hpp"
 
-namespace haligate::lcs {
+namespace haligate {
 
 /// A node that has no fix may fill the field with zeros: exactly 0,0, with no uncertainty.
 inline void drop_placeholder(Location& location, Losses& losses) {
@@ -14,4 +14,4 @@ inline void drop_placeholder(Location& location, Losses& losses) {
     }
 }
 
-}  // namespace haligate::lcs
+}  // namespace haligate
