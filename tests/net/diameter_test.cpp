@@ -51,7 +51,7 @@ struct Diameter : testing::Test {
     void ask(const std::string& host, const std::string& via = "") {
         node.request(
             slg::write_request({}, {}, own, {host, "example.test"}), via, 5s,
-            [this](const DiameterNode::Outcome& outcome) { answered.push_back(outcome.answer.has_value()); });
+            [this](const DiameterOutcome& outcome) { answered.push_back(outcome.answer.has_value()); });
         clock.advance();
     }
 
@@ -60,7 +60,7 @@ struct Diameter : testing::Test {
     std::vector<bool> answered;
     std::vector<std::string> faults;
     DiameterNode node{{own, slg::application, {{{.networks = {Network("127.0.0.1")}}, {"", "example.test"}}}},
-                      {[](const DiameterArrival& request, const DiameterNode::Reply& reply) {
+                      {[](const DiameterArrival& request, const DiameterReply& reply) {
                            reply(answer_to(request.message, own, diameter::result::success));
                        },
                        [this](std::string_view fault) { faults.emplace_back(fault); }},

@@ -11,7 +11,7 @@ namespace haligate::lab {
 Mme::Mme(const Options& options)
     : gmlc_(options.gmlc),
       node_({options.own, slg::application, {{.client = {.id = "gmlc"}, .dial = options.link}}},
-            {[this](net::DiameterArrival request, net::DiameterNode::Reply reply) {
+            {[this](net::DiameterArrival request, net::DiameterReply reply) {
                  serve(std::move(request), std::move(reply));
              },
              [this](std::string_view fault) {
@@ -38,14 +38,14 @@ Mme::~Mme() {
 void Mme::send(const lcs::Report& report, std::function<void(Receipt)> done) {
     Losses losses;
     node_.request(slg::write_report(report, node_.settings().own, gmlc_, losses), "", patience,
-                  [done = std::move(done)](const net::DiameterNode::Outcome& outcome) {
+                  [done = std::move(done)](const net::DiameterOutcome& outcome) {
                       const diameter::Result result =
                           outcome.answer ? result_of(outcome.answer->message) : diameter::Result();
                       done({result == diameter::result::success, static_cast<int>(result.code)});
                   });
 }
 
-void Mme::serve(net::DiameterArrival request, net::DiameterNode::Reply reply) {
+void Mme::serve(net::DiameterArrival request, net::DiameterReply reply) {
     const diameter::Origin& own = node_.settings().own;
     if (request.message.command != slg::provide_location) {
         reply(answer_to(request.message, own, diameter::result::command_unsupported));

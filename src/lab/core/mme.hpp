@@ -21,7 +21,7 @@ public:
     void send(const lcs::Report& report, std::function<void(Receipt)> done) override;
 
 private:
-    void serve(net::DiameterArrival request, net::DiameterNode::Reply reply);
+    void serve(net::DiameterArrival request, net::DiameterReply reply);
 
     diameter::Origin gmlc_;
     Alarms alarms_;
