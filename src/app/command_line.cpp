@@ -65,6 +65,7 @@ int run(const CLI::App& parser, const Command& command, const std::string& paren
 
 std::string unknown_command(const Command& parent, std::string_view word) {
     std::vector<std::string> names;
+    names.reserve(parent.subcommands.size());
     for (const Command& subcommand : parent.subcommands) {
         names.push_back(subcommand.name);
     }
