@@ -85,21 +85,25 @@ public:
         // Blocks are read in order of `latest`, and a writer's own must stay in order if its clock steps
         // back.
         latest_ = std::max(latest_, block.last);
+        const std::optional<Time> first_try = std::exchange(tried_since_, tried_since_.value_or(latest_));
         Transaction transaction(database_);
-        // A commit whose answer was lost may have happened.
-        database_.defer(
-            std::exchange(has_failed_, true)
-                ? "INSERT INTO record_blocks (earliest, latest, entries) SELECT ?1, ?2, ?3 WHERE NOT EXISTS "
-                  "(SELECT 1 FROM record_blocks WHERE earliest = ?1 AND latest = ?2 AND entries = ?3)"
-                : "INSERT INTO record_blocks (earliest, latest, entries) VALUES (?, ?, ?)",
-            stored(block.first), stored(latest_), Blob{block.bytes});
         for (const CallSummary& call : merged(calls)) {
             if (database_.is_postgresql() || call.ended || !amend_unindexed(call)) {
                 summarise(call);
             }
         }
+        if (first_try) {
+            // A commit whose answer was lost may have happened, and the block may have been added to since.
+            // If that commit is still under way, the summaries have waited for it.
+            database_.defer(fmt::format("DELETE FROM record_blocks WHERE latest BETWEEN ?1 AND ?2 "
+                                        "AND entries = substr({}, 1, length(entries))",
+                                        database_.pick("?3", "?3::bytea")),
+                            stored(*first_try), stored(latest_), Blob{block.bytes});
+        }
+        database_.defer("INSERT INTO record_blocks (earliest, latest, entries) VALUES (?, ?, ?)",
+                        stored(block.first), stored(latest_), Blob{block.bytes});
         transaction.commit();
-        has_failed_ = false;
+        tried_since_.reset();
     }
 
     bool purge(Time cutoff) override {
@@ -239,7 +243,8 @@ private:
 
     Database database_;
     Time latest_ = Time::min();
-    bool has_failed_ = false;
+    /// The `latest` of the first try, while a block has yet to be stored.
+    std::optional<Time> tried_since_;
 };
 
 }  // namespace

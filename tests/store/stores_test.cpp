@@ -93,8 +93,9 @@ TEST_P(StoresTest, AnAppendThatIsTriedAgainStoresItsBlockOnce) {
     EXPECT_THROW(archive->append({noon, noon, "a"}, {{"call", {}, noon}}), StoreError);
     database.run("ALTER TABLE away RENAME TO recorded_calls");
     open_records(home)->append({noon, noon, "a"}, {});  // as if that commit had happened after all
-    archive->append({noon, noon, "a"}, {{"call", {}, noon}});
-    EXPECT_EQ(blocks(*archive, noon, noon), "a");
+    open_records(home)->append({noon, noon + 1s, "x"}, {});
+    archive->append({noon, noon + 2s, "ab"}, {{"call", {}, noon}});
+    EXPECT_EQ(blocks(*archive, noon, noon), "xab");
 }
 
 TEST_P(StoresTest, AnImportWaitsUntilTheNodesRouteOnIt) {
