@@ -16,10 +16,16 @@ EsrkPools::EsrkPools(Duration guard, KeyTest is_in_use, KeyTest may_lend)
 void EsrkPools::restore(const EsrkLedger& ledger, Time now) {
     const std::scoped_lock lock(mutex_);
     for (const auto& [esrk, returned] : ledger) {
-        if (!returned && !is_in_use_(esrk)) {
-            mark(esrk, now);
+        const std::optional<Time> known = keys_[esrk].returned;
+        if (!known) {
+            continue;
+        }
+        if (returned) {
+            place(esrk, std::max(*known, std::min(*returned, now)));
+        } else if (is_in_use_(esrk)) {
+            place(esrk, std::nullopt);
         } else {
-            keys_[esrk].returned = returned ? std::optional(std::min(*returned, now)) : std::nullopt;
+            mark(esrk, now);
         }
     }
 }
@@ -89,7 +95,7 @@ EsrkPools::Pool& EsrkPools::pool_of(const EsrkRanges& ranges) {
     return pool;
 }
 
-void EsrkPools::mark(const std::string& esrk, std::optional<Time> returned) {
+void EsrkPools::place(const std::string& esrk, std::optional<Time> returned) {
     Key& key = keys_[esrk];
     for (Pool* pool : key.pools) {
         if (key.returned) {
@@ -100,6 +106,10 @@ void EsrkPools::mark(const std::string& esrk, std::optional<Time> returned) {
         }
     }
     key.returned = returned;
+}
+
+void EsrkPools::mark(const std::string& esrk, std::optional<Time> returned) {
+    place(esrk, returned);
     changes_[esrk] = returned;
 }
 

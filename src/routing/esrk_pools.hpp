@@ -20,7 +20,7 @@ public:
     /// `may_lend`, if given, tells this node's keys from those of other nodes.
     EsrkPools(Duration guard, KeyTest is_in_use, KeyTest may_lend = {});
 
-    /// Before the first loan. A key whose call ended while the gateway was down starts its guard time now.
+    /// Ends no loan and shortens no guard time. A key whose call ended unseen starts its guard time now.
     void restore(const EsrkLedger& ledger, Time now);
 
     /// Empty if every key is in use, or was within the guard time.
@@ -45,6 +45,8 @@ private:
 
     Pool& pool_of(const EsrkRanges& ranges);
     void recall_unused(Time now);
+    void place(const std::string& esrk, std::optional<Time> returned);
+    /// The same, as a change for the ledger.
     void mark(const std::string& esrk, std::optional<Time> returned);
 
     Duration guard_;

@@ -25,8 +25,9 @@ public:
 private:
     void run();
     void load();
-    void save_ledger();
-    void attempt(const Alarm& alarm, const Task& work);
+    void keep_ledger();
+    /// False if it failed, and the alarm stands.
+    bool attempt(const Alarm& alarm, const Task& work);
 
     std::unique_ptr<Store> store_;
     Decider& decider_;
@@ -35,6 +36,10 @@ private:
     std::int64_t generation_ = -1;
     std::vector<std::shared_ptr<const Atlas>> retired_;
     EsrkLedger unsaved_;
+    bool has_read_ledger_ = false;
+    /// The time of day that start() was given, and when.
+    Time started_;
+    std::chrono::steady_clock::time_point started_at_;
 
     std::mutex mutex_;
     std::condition_variable changed_;

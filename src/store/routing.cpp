@@ -153,22 +153,27 @@ public:
     routing::EsrkLedger ledger() override {
         routing::EsrkLedger ledger;
         if (home_.may_hold(schemas::esrks)) {
-            for (Rows rows = ledger_store().query("SELECT esrk, returned FROM esrks"); rows.next();) {
-                ledger.emplace(rows.text(0), rows.is_null(1)
-                                                 ? std::nullopt
-                                                 : std::optional(Time(Duration(rows.integer(1)))));
-            }
+            with_ledger([&](Database& stored) {
+                for (Rows rows = stored.query("SELECT esrk, returned FROM esrks"); rows.next();) {
+                    ledger.emplace(rows.text(0), rows.is_null(1)
+                                                     ? std::nullopt
+                                                     : std::optional(Time(Duration(rows.integer(1)))));
+                }
+            });
         }
         return ledger;
     }
 
     void amend_ledger(const routing::EsrkLedger& changes) override {
-        Transaction transaction(ledger_store());
-        for (const auto& [esrk, returned] : changes) {
-            ledger_->defer("INSERT INTO esrks VALUES (?1, ?2) ON CONFLICT (esrk) DO UPDATE SET returned = ?2",
-                           esrk, returned ? std::optional(milliseconds(*returned)) : std::nullopt);
-        }
-        transaction.commit();
+        with_ledger([&](Database& stored) {
+            Transaction transaction(stored);
+            for (const auto& [esrk, returned] : changes) {
+                stored.defer(
+                    "INSERT INTO esrks VALUES (?1, ?2) ON CONFLICT (esrk) DO UPDATE SET returned = ?2", esrk,
+                    returned ? std::optional(milliseconds(*returned)) : std::nullopt);
+            }
+            transaction.commit();
+        });
     }
 
 private:
@@ -181,7 +186,14 @@ private:
         return atlas_.has_value();
     }
 
-    Database& ledger_store() { return ledger_ ? *ledger_ : ledger_.emplace(home_.open(schemas::esrks)); }
+    void with_ledger(const std::function<void(Database&)>& work) {
+        try {
+            work(ledger_ ? *ledger_ : ledger_.emplace(home_.open(schemas::esrks)));
+        } catch (const StoreError&) {
+            ledger_.reset();  // so that a file put in its place is found
+            throw;
+        }
+    }
 
     Home home_;
     std::optional<Database> atlas_;
