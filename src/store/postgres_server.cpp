@@ -67,6 +67,11 @@ Options parse_url(const std::string& url) {
                             [](const std::string& port) { return !port.empty() && !is_digits(port); })) {
         refuse_url();
     }
+    // libpq looks at this only when it connects, which `haligate check` does not.
+    const std::vector<std::string> modes{"disable", "allow", "prefer", "require", "verify-ca", "verify-full"};
+    if (options.contains("sslmode") && std::ranges::count(modes, options["sslmode"]) == 0) {
+        throw BadInput("the store's sslmode must be one of " + join(modes, ", "));
+    }
     return options;
 }
 

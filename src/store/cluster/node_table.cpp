@@ -71,9 +71,11 @@ bool has_died_owing_nothing(const NodeRow& node) {
 }
 
 std::vector<NodeRow> read_nodes(Database& database) {
+    // A commit that waits for a standby keeps its session after the node has given it up, or has died.
     Rows rows = database.query(R"(
         SELECT name, machine, process, folder, shares, 'haligate node ' || name IN (
-            SELECT application_name FROM pg_stat_activity WHERE datname = current_database())
+            SELECT application_name FROM pg_stat_activity WHERE datname = current_database()
+                AND (state = 'active' AND state_change < clock_timestamp() - interval '6 s') IS NOT TRUE)
         FROM nodes ORDER BY name)");
     std::vector<NodeRow> nodes;
     while (rows.next()) {
