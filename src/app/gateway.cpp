@@ -15,7 +15,9 @@
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "store/cluster/shared_calls.hpp"
+#include "store/folder_watch.hpp"
 #include "store/local_calls.hpp"
+#include "store/recovery.hpp"
 #include "support/log.hpp"
 
 namespace haligate::embedded {
@@ -66,6 +68,7 @@ store::Home open_home(const std::string& folder, const GatewayOptions& options, 
         return store::Home(folder);
     }
     home.prepare_to_serve();
+    store::recover_folder(home);
     return home;
 }
 
@@ -156,6 +159,7 @@ void Gateway::start() {
     for (std::size_t i = 0; i < loops_.size(); ++i) {
         status_.watch(loops_.at(i));
     }
+    make<store::FolderWatch>(home_, alarms_);
     started_ = true;
     // Before anything is answered, for the other nodes have acknowledged calls since these were loaded.
     store_->start();

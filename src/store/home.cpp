@@ -23,7 +23,13 @@ std::string Home::path_of(const Schema& schema) const {
 }
 
 bool Home::may_hold(const Schema& schema) const {
-    return shares(schema) || std::filesystem::exists(path_of(schema));
+    if (shares(schema)) {
+        return true;
+    }
+    // SQLite deletes the log of an empty file that it opens. Any other fault is for open() to name.
+    std::error_code error;
+    return std::filesystem::file_size(path_of(schema), error) > 0 &&
+           error != std::errc::no_such_file_or_directory;
 }
 
 Database Home::open(const Schema& schema, const Access& access) const {
@@ -60,7 +66,9 @@ void Home::prepare_to_serve() const {
     try {
         check();
         for (const Schema* schema : schemas::all()) {
-            open(*schema).connect();
+            if (shares(*schema)) {
+                open(*schema).connect();
+            }
         }
         if (!was_used) {
             write_file(memo, name() + '\n');

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <filesystem>
 #include <ranges>
 
 #include <fcntl.h>
@@ -10,6 +11,7 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "store/backup.hpp"
+#include "store/folder_files.hpp"
 #include "store/restore_calls.hpp"
 #include "store/routing.hpp"
 #include "store/whole_stores.hpp"
@@ -146,6 +148,7 @@ public:
         add(schemas::aml, &Restoration::add_aml);
         add(schemas::calls, &Restoration::add_calls);
         stores_.commit();
+        forget_losses();
         if (changes_routing) {
             await_routing(home_);
         }
@@ -155,6 +158,17 @@ public:
 private:
     bool is_in_use(const Replaced& store) {
         return home_.may_hold(*store.schema) && holds_data(stores_.turn_to(*store.schema), store);
+    }
+
+    /// A store that is still missing was empty in the backup.
+    void forget_losses() const {
+        std::error_code absent;
+        std::filesystem::remove(seen_stores_file(home_.folder()), absent);
+        for (const Copied& copy : copies_) {
+            if (copy.rows > 0) {
+                std::filesystem::remove(loss_file(home_.folder(), {copy.store}), absent);
+            }
+        }
     }
 
     bool is_served(const Schema& schema) const { return !home_.shares(schema) && hold_.is_served(); }

@@ -9,6 +9,7 @@
 
 #include "haligate/base/error.hpp"
 #include "store/call_document.hpp"
+#include "support/clock.hpp"
 
 namespace haligate::store {
 namespace {
@@ -119,7 +120,7 @@ Copied restore_calls(Database& backup, const Home& home, WholeStores& stores) {
             end_call(to, id);
         } else if (same == offered.end() || same->second.version <= call.version) {
             offered.erase(id);
-            if (call.expires > std::chrono::system_clock::now()) {
+            if (call.expires > present_time()) {
                 taken_keys.insert(call.keys.begin(), call.keys.end());
             }
         }

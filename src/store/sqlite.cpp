@@ -19,11 +19,11 @@ constexpr int patience_ms = 10'000;
 
 [[noreturn]] void fail(sqlite3* handle) {
     const int code = sqlite3_errcode(handle);
-    const bool is_damaged = code == SQLITE_NOTADB || code == SQLITE_CORRUPT;
-    throw StoreError(fmt::format(
-        "{}: {}{}", sqlite3_db_filename(handle, "main"), sqlite3_errmsg(handle),
-        is_damaged ? ". Move the damaged file aside, with its -wal and -shm files, and then restore a backup"
-                   : ""));
+    const char* path = sqlite3_db_filename(handle, "main");
+    if (code == SQLITE_NOTADB || code == SQLITE_CORRUPT) {
+        throw Damaged(path, sqlite3_errmsg(handle));
+    }
+    throw StoreError(fmt::format("{}: {}", path, sqlite3_errmsg(handle)));
 }
 
 /// Callers' locations are for the owner and its group alone. SQLite gives its side files the same mode.
@@ -143,7 +143,8 @@ public:
             sqlite3_open_v2(path.c_str(), &opened, SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, nullptr);
         handle_.reset(opened);
         if (status != SQLITE_OK) {
-            throw StoreError(fmt::format("{}: {}", path, sqlite3_errmsg(opened)));
+            throw StoreError(fmt::format("{}: {}: {}", path, sqlite3_errmsg(opened),
+                                         std::generic_category().message(sqlite3_system_errno(opened))));
         }
         sqlite3_busy_timeout(opened, patience_ms);
 
@@ -253,6 +254,11 @@ private:
 };
 
 }  // namespace
+
+Damaged::Damaged(std::string_view path, std::string_view cause)
+    : StoreError(fmt::format(
+          "{}: {}. Move the damaged file aside, with its -wal and -shm files, and then restore a backup",
+          path, cause)) {}
 
 std::unique_ptr<Connection> open_sqlite(const std::string& path, const Schema& schema, const Access& access) {
     static std::once_flag configured;

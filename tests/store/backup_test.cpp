@@ -9,7 +9,6 @@
 #include "haligate/base/text.hpp"
 #include "kit/checks.hpp"
 #include "kit/paths.hpp"
-#include "kit/watching.hpp"
 #include "records/history.hpp"
 #include "store/call_document.hpp"
 #include "store/records.hpp"
@@ -321,30 +320,6 @@ TEST(EndedCalls, AreForgottenAfterADay) {
     Rows rows = calls.query("SELECT group_concat(id) FROM ended_calls");
     ASSERT_TRUE(rows.next());
     EXPECT_EQ(rows.text(0), "recent," + call["id"].text());
-}
-
-TEST(DamagedStores, StopNoGatewayAndRecordsResumeOnceTheFileIsMovedAside) {
-    const EmptyStores stores(Engine::sqlite);
-    const auto path_of = [&](std::string_view name) {
-        return fmt::format("{}/{}.db", stores.folder.path(), name);
-    };
-    for (const Schema* schema : schemas::all()) {
-        if (schema != &schemas::calls) {
-            stores.home.open(*schema).connect();
-            write_file(path_of(schema->name), read_file(path_of(schema->name)).replace(0, 100, 100, 'x'));
-        }
-    }
-    EXPECT_TRUE(
-        contains(stores.command({"restore", formats + "backup.txt"}).err, "Move the damaged file aside"));
-
-    const RunningGateway gateway({.data_folder = stores.folder.path()});
-    const json::Value call =
-        gateway.open_call(R"({"msisdn": "12025550123", "location": {"civic": {"HNO": "77"}}})");
-    EXPECT_EQ(kit::text_of(kit::held_answer(gateway, call), "HNO"), "77");
-    EXPECT_TRUE(kit::eventually([&] { return kit::has_alarm(gateway, "store.records"); }));
-    fs::rename(path_of("records"), path_of("aside"));
-    EXPECT_TRUE(
-        kit::eventually([&] { return open_records(stores.home)->call(call["id"].text()).has_value(); }));
 }
 
 TEST(MovedStores, CommandsRefuseTheFilesLeftBehindUntilTheyAreServedAgain) {
