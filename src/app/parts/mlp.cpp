@@ -26,9 +26,10 @@ net::HttpResponse gem(int status, const mlp::Result& result, std::optional<mlp::
 }
 
 /// A plain refusal's status and headers, with MLP's body.
-net::HttpResponse as_gem(net::HttpResponse plain, Resid resid, std::optional<mlp::Version> version = {}) {
+net::HttpResponse as_gem(const net::HttpResponse& plain, Resid resid,
+                         std::optional<mlp::Version> version = {}) {
     net::HttpResponse response = gem(plain.status, {resid, std::string(trim(plain.body))}, version);
-    response.headers = std::move(plain.headers);
+    response.headers.insert(response.headers.end(), plain.headers.begin(), plain.headers.end());
     return response;
 }
 

@@ -18,9 +18,9 @@ net::HttpResponse error_response(int status, std::string_view cause) {
     return json_response(status, json::Object{{"error", cause}});
 }
 
-net::HttpResponse in_json(net::HttpResponse plain) {
+net::HttpResponse in_json(const net::HttpResponse& plain) {
     net::HttpResponse response = error_response(plain.status, trim(plain.body));
-    response.headers = std::move(plain.headers);
+    response.headers.insert(response.headers.end(), plain.headers.begin(), plain.headers.end());
     return response;
 }
 
