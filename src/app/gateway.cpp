@@ -14,6 +14,7 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
+#include "settings/blame.hpp"
 #include "store/cluster/shared_calls.hpp"
 #include "store/folder_watch.hpp"
 #include "store/local_calls.hpp"
@@ -272,11 +273,9 @@ net::Endpoint Gateway::public_endpoint(std::string_view name, const net::Endpoin
 
 net::Endpoint Gateway::listen(std::string_view name, const net::ListenSettings& settings,
                               net::HandlerFactory factory, const std::vector<std::string>& protocols) {
-    try {
+    return settings::blaming(config_.table(name), "listen", [&] {
         return make<net::Listener>(loops_, settings, std::move(factory), protocols).endpoint();
-    } catch (const BadInput& error) {
-        config_.table(name).fail("listen", error.what());
-    }
+    });
 }
 
 net::Url Gateway::serve_http(std::string_view name, std::uint16_t default_port, net::HttpService service) {

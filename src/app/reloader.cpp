@@ -4,6 +4,7 @@
 
 #include "base/embedded.hpp"
 #include "haligate/base/error.hpp"
+#include "settings/blame.hpp"
 
 namespace haligate::embedded {
 std::span<const EmbeddedFile> mapping_files();
@@ -19,11 +20,8 @@ constexpr std::string_view fixed_tables = "mappings/address-";
 
 mapping::Files read_mapping_files(const settings::Table& config) {
     const std::string folder = config.path("mappings");
-    try {
-        return folder.empty() ? mapping::Files() : mapping::Files(folder);
-    } catch (const BadInput& error) {
-        config.fail("mappings", error.what());
-    }
+    return settings::blaming(config, "mappings",
+                             [&] { return folder.empty() ? mapping::Files() : mapping::Files(folder); });
 }
 
 Values texts_of(const mapping::Files& files) {

@@ -7,6 +7,7 @@
 #include "base/ascii.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
+#include "settings/blame.hpp"
 
 namespace haligate::net {
 namespace {
@@ -46,11 +47,7 @@ bool Network::contains(const std::string& address) const {
 Client Client::read(const settings::Table& table, bool has_password) {
     Client client{.id = table.text("id"), .certificate_names = table.texts("certificate")};
     for (const std::string& network : table.texts("from")) {
-        try {
-            client.networks.emplace_back(network);
-        } catch (const BadInput& error) {
-            table.fail("from", error.what());
-        }
+        client.networks.push_back(settings::blaming(table, "from", [&] { return Network(network); }));
     }
     if (has_password) {
         client.password = Secret(table.secret("password"));

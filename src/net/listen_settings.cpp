@@ -1,25 +1,17 @@
 #include "net/listen_settings.hpp"
 
-#include "haligate/base/error.hpp"
+#include "settings/blame.hpp"
 
 namespace haligate::net {
 
 Endpoint read_endpoint(const settings::Table& table, std::string_view key, std::uint16_t default_port) {
     const std::string text = table.text(key);
-    try {
-        return Endpoint::parse(text, default_port);
-    } catch (const BadInput& error) {
-        table.fail(key, error.what());
-    }
+    return settings::blaming(table, key, [&] { return Endpoint::parse(text, default_port); });
 }
 
 Url read_url(const settings::Table& table, std::string_view key) {
     const std::string text = table.text(key);
-    try {
-        return Url::parse(text);
-    } catch (const BadInput& error) {
-        table.fail(key, error.what());
-    }
+    return settings::blaming(table, key, [&] { return Url::parse(text); });
 }
 
 ListenSettings ListenSettings::read(const settings::Table& table, ListenSettings defaults) {

@@ -1,18 +1,14 @@
 #include "routing/settings.hpp"
 
-#include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
+#include "settings/blame.hpp"
 
 namespace haligate::routing {
 namespace {
 
 template <typename Read>
 auto read_key(const settings::Table& table, std::string_view key, const std::string& text, Read read) {
-    try {
-        return read(text);
-    } catch (const BadInput& error) {
-        table.fail(key, error.what());
-    }
+    return settings::blaming(table, key, [&] { return read(text); });
 }
 
 }  // namespace

@@ -100,9 +100,7 @@ bool is_address_column(std::string_view key) {
 }
 
 std::unique_ptr<Importer> open_importer(const ImportContext& context) {
-    const std::string folder = context.config.path("mappings");
-    return std::make_unique<AddressImporter>(context,
-                                             folder.empty() ? mapping::Files() : mapping::Files(folder));
+    return std::make_unique<AddressImporter>(context, context.mapping_files);
 }
 
 }  // namespace

@@ -2,10 +2,10 @@
 
 #include "app/drain.hpp"
 #include "app/parts/parts.hpp"
-#include "haligate/base/error.hpp"
 #include "manage/admin/exposition.hpp"
 #include "net/sip/agent.hpp"
 #include "psap/presence/presence_face.hpp"
+#include "settings/blame.hpp"
 
 namespace haligate::app {
 namespace {
@@ -14,12 +14,8 @@ namespace {
 net::Endpoint listen(Gateway& gateway, net::sip::Agent& agent, std::string_view key,
                      const net::ListenSettings& settings) {
     const std::string host = gateway.public_endpoint("sip", {settings.endpoint.host, 5060}).host;
-    net::Endpoint bound;
-    try {
-        bound = agent.listen(settings, host);
-    } catch (const BadInput& error) {
-        gateway.config().table("sip").fail(key, error.what());
-    }
+    net::Endpoint bound =
+        settings::blaming(gateway.config().table("sip"), key, [&] { return agent.listen(settings, host); });
     if (key == "listen") {
         gateway.announce("sip", bound);
     }

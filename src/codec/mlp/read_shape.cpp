@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "codec/mlp/elements.hpp"
+#include "codec/xml/required.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/location/geometry.hpp"
@@ -49,14 +50,6 @@ Coordinate read_coordinate(std::string_view original) {
     }
     coordinate.degrees *= is_negative ? -1 : 1;
     return coordinate;
-}
-
-const Element& required(const Element& parent, std::string_view name) {
-    const Element* element = parent.find(name);
-    if (element == nullptr) {
-        throw BadInput(fmt::format("{} has no {}", parent.name, name));
-    }
-    return *element;
 }
 
 LatLon read_coord(const Element& coord) {

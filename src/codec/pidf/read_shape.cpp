@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "codec/xml/required.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/pidf.hpp"
@@ -35,14 +36,6 @@ std::vector<double> read_coordinates(const Element& element) {
         numbers.push_back(read_coordinate(text));
     }
     return numbers;
-}
-
-const Element& required(const Element& parent, std::string_view name) {
-    const Element* element = parent.find(name);
-    if (element == nullptr) {
-        throw BadInput(fmt::format("{} has no {}", parent.name, name));
-    }
-    return *element;
 }
 
 /// In metres or degrees, which are assumed where no unit is given.

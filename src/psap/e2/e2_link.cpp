@@ -201,8 +201,8 @@ private:
             close_if_done();
             return;
         }
-        if (is_shed(open.mapped().query, found)) {
-            reply(open.mapped().query, e2::Abort::no_resources);
+        if (is_shed(transaction.query, found)) {
+            reply(transaction.query, e2::Abort::no_resources);
             close_if_done();
             return;
         }

@@ -20,17 +20,17 @@ Location visible_part(const calls::FixPtr& fix) {
 
 }  // namespace
 
-std::shared_ptr<const Documents::Document> Documents::of(const calls::Call& call,
-                                                         const std::vector<pidf::Kind>& kinds) const {
+std::shared_ptr<const calls::Rendered> Documents::of(const calls::Call& call,
+                                                     const std::vector<pidf::Kind>& kinds) const {
     calls::Memo::Key variant = 0;
     for (const pidf::Kind kind : kinds) {
         variant = variant * 3 + 1 + static_cast<calls::Memo::Key>(kind);
     }
     return call.memo.get(key_ + variant, [&] {
-        Document document;
-        document.text = pidf::write(call.latest->location, {calls::presence_entity(call), kinds}, methods_,
-                                    document.losses);
-        document.text.shrink_to_fit();
+        calls::Rendered document;
+        document.bytes = pidf::write(call.latest->location, {calls::presence_entity(call), kinds}, methods_,
+                                     document.losses);
+        document.bytes.shrink_to_fit();
         return document;
     });
 }
@@ -144,7 +144,7 @@ void Subscription::notify() {
         if (const std::vector<pidf::Kind> kinds = filters_.kinds_of(call_->latest->location);
             !kinds.empty()) {
             const auto document = setup_.documents.of(*call_, kinds);
-            request.body = document->text;
+            request.body = document->bytes;
             losses = document->losses;
             request.headers.emplace_back("Content-Type", pidf::media_type);
             notified_ = call_->latest;

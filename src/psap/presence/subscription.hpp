@@ -5,6 +5,7 @@
 #include <string>
 
 #include "calls/calls.hpp"
+#include "calls/rendered.hpp"
 #include "net/sip/transaction.hpp"
 #include "psap/presence/filters.hpp"
 #include "psap/presence/rates.hpp"
@@ -22,15 +23,11 @@ struct Terms {
 /// Writes each snapshot of a call as PIDF-LO once, however many ask for it.
 class Documents {
 public:
-    struct Document {
-        std::string text;
-        Losses losses;
-    };
-
     explicit Documents(mapping::Methods methods) : methods_(std::move(methods)) {}
 
     /// The call must have a latest fix.
-    std::shared_ptr<const Document> of(const calls::Call& call, const std::vector<pidf::Kind>& kinds) const;
+    std::shared_ptr<const calls::Rendered> of(const calls::Call& call,
+                                              const std::vector<pidf::Kind>& kinds) const;
 
 private:
     mapping::Methods methods_;
