@@ -45,11 +45,4 @@ void read_calls(Archive& archive, CallFilter filter, const std::function<void(co
 /// which they ended. It holds in memory only the calls that overlap in time.
 void read_histories(Archive& archive, Time from, Time to, const std::function<void(const History&)>& visit);
 
-/// A date, with or without a time of day, and in UTC unless it says otherwise.
-std::optional<Time> parse_moment(std::string_view typed);
-
-/// A CallFilter's key for what someone typed: an id, a URI, or a number however it is spelt. Throws BadInput
-/// for too few digits.
-std::string search_key(std::string_view typed);
-
 }  // namespace haligate::records

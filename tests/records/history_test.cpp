@@ -7,6 +7,7 @@
 #include "kit/process.hpp"
 #include "kit/test_calls.hpp"
 #include "records/journal.hpp"
+#include "records/search.hpp"
 #include "store/records.hpp"
 
 namespace haligate::records {

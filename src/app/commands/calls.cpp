@@ -14,6 +14,7 @@
 #include "haligate/codec/location_json.hpp"
 #include "lab/columns.hpp"
 #include "records/fix_document.hpp"
+#include "records/search.hpp"
 #include "records/wording.hpp"
 #include "support/clock.hpp"
 

@@ -13,6 +13,7 @@
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "records/history.hpp"
+#include "records/search.hpp"
 #include "store/records.hpp"
 #include "support/clock.hpp"
 #include "tabular/csv_writer.hpp"

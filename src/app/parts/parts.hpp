@@ -10,7 +10,7 @@ namespace haligate::app {
 void add_parts(Gateway& gateway);
 
 void add_overload(Gateway& gateway);
-/// In overload.cpp.
+
 void add_drain(Gateway& gateway);
 void add_records(Gateway& gateway);
 void add_admin(Gateway& gateway);
@@ -31,7 +31,7 @@ void add_e2(Gateway& gateway);
 void add_mlp(Gateway& gateway);
 void add_held(Gateway& gateway);
 void add_sip(Gateway& gateway);
-/// In routing.cpp.
+
 void add_lrf(Gateway& gateway);
 
 }  // namespace haligate::app

@@ -4,6 +4,7 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "manage/console/parts.hpp"
+#include "records/search.hpp"
 #include "records/wording.hpp"
 
 namespace haligate::manage::console {

@@ -10,7 +10,6 @@
 namespace haligate::network {
 namespace {
 
-constexpr int most_redirects = 3;
 constexpr std::size_t most_remembered = 20'000;
 constexpr Duration longest_memory = std::chrono::hours(1);
 constexpr std::string_view alarm_id = "routing.lost";
@@ -57,9 +56,7 @@ void LostMapper::find(const routing::Place& place, const std::string& service, D
 }
 
 void LostMapper::send(const std::string& url, const Query& query) {
-    net::HttpRequest post = net::post(lost::media_type, query.body);
-    post.headers.emplace_back("Cache-Control", "no-cache");  // RFC 5222 clause 14
-    client_.send(net::Url::parse(url), std::move(post),
+    client_.send(net::Url::parse(url), lost_post(query.body),
                  std::max(query.deadline - loop_.uptime(), Duration(1)),
                  [this, query](const net::HttpResult& result) {
                      if (!result.response) {
@@ -89,7 +86,7 @@ void LostMapper::take(const lost::Response& response, Query query) {
             fail(fmt::format("the server redirects to {}, which is not in routing.lost.redirects",
                              quote(response.redirect)),
                  query);
-        } else if (++query.redirects > most_redirects) {
+        } else if (++query.redirects > most_lost_redirects) {
             fail("the servers redirect in a loop", query);
         } else {
             send(next->second, query);

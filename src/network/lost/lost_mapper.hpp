@@ -5,7 +5,7 @@
 
 #include "haligate/codec/lost.hpp"
 #include "net/http/client.hpp"
-#include "network/lost/lost_validator.hpp"
+#include "network/lost/lost_server.hpp"
 #include "routing/ports.hpp"
 #include "support/alarms.hpp"
 

@@ -1,6 +1,7 @@
 #include "network/lost/lost_validator.hpp"
 
 #include <algorithm>
+#include <map>
 #include <mutex>
 
 #include <fmt/core.h>
@@ -10,7 +11,6 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/lost.hpp"
-#include "net/listen_settings.hpp"
 #include "support/clock.hpp"
 #include "support/log.hpp"
 
@@ -20,7 +20,6 @@ namespace {
 using address::Validation;
 using enum CivicField;
 
-constexpr int most_redirects = 3;
 constexpr std::size_t most_remembered = 10'000;
 constexpr std::chrono::minutes longest_memory(10);
 
@@ -147,10 +146,9 @@ private:
     }
 
     lost::Response ask(const std::string& request) const {
-        net::HttpRequest post = net::post(lost::media_type, request);
-        post.headers.emplace_back("Cache-Control", "no-cache");  // RFC 5222 clause 14
+        const net::HttpRequest post = lost_post(request);
         std::string url = settings_.url;
-        for (int redirects = 0; redirects <= most_redirects; ++redirects) {
+        for (int redirects = 0; redirects <= most_lost_redirects; ++redirects) {
             const net::HttpResponse reply = net::fetch(url, post, settings_.fetch);
             if (reply.status / 100 != 2) {
                 throw BadInput(fmt::format("the server answered with HTTP status {}", reply.status));
@@ -187,38 +185,7 @@ private:
     std::chrono::steady_clock::time_point next_try_;
 };
 
-/// As it was written, once it is known to be usable.
-std::string read_url(const settings::Table& table, std::string_view key) {
-    net::read_url(table, key);
-    return table.text(key);
-}
-
 }  // namespace
-
-LostSettings LostSettings::read(const settings::Table& table) {
-    LostSettings settings{.url = read_url(table, "url")};
-    settings.service = table.text("service", settings.service);
-    settings.retry_after = table.duration("retry_after", settings.retry_after);
-    settings.fetch.timeout = table.positive_duration("timeout", std::chrono::seconds(5));
-    if (table.has("tls")) {
-        settings.fetch.tls = net::TlsSettings::read(table.table("tls"), false);
-    }
-    if (table.has("must_check")) {
-        settings.must_check.clear();
-        for (const std::string& name : table.texts("must_check")) {
-            const std::optional<CivicField> field = civic_field(name);
-            if (!field) {
-                table.fail("must_check", quote(name) + " is not a PIDF-LO element");
-            }
-            settings.must_check.push_back(*field);
-        }
-    }
-    const settings::Table redirects = table.table("redirects");
-    for (const std::string& name : redirects.keys()) {
-        settings.redirects[to_lower(name)] = read_url(redirects, name);
-    }
-    return settings;
-}
 
 std::unique_ptr<address::Validator> make_lost_validator(LostSettings settings,
                                                         std::unique_ptr<address::Validator> points,
