@@ -1,11 +1,32 @@
 #!/usr/bin/python3
-"""Fails if a module includes one that its CMakeLists.txt does not use, directly or through another."""
+"""Fails if a module includes one that its CMakeLists.txt does not use, or if includes run in a circle."""
 
+import graphlib
 import re
 import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
+
+Include = tuple[Path, Path]
+
+
+def includes() -> Iterator[Include]:
+    """Each file and a header that it includes, both as an #include would name them."""
+    for top in (ROOT / "src", ROOT / "include"):
+        for path in sorted(top.rglob("*.?pp")):
+            for header in re.findall(r'#include "(.+)"', path.read_text()):
+                yield path.relative_to(top), Path(header)
+
+
+def is_public(path: Path) -> bool:
+    return path.parts[0] == "haligate"
+
+
+def within_src(path: Path) -> Path:
+    return path.relative_to("haligate") if is_public(path) else path
 
 
 def uses(module: str) -> set[str]:
@@ -14,17 +35,41 @@ def uses(module: str) -> set[str]:
     return {module}.union(*(uses(name) for name in (declared[1].split() if declared else [])))
 
 
+def layer_faults(every: list[Include]) -> Iterator[str]:
+    allowed = {path.parent.name: uses(path.parent.name) for path in ROOT.glob("src/*/CMakeLists.txt")}
+    for path, header in every:
+        module, other = within_src(path).parts[0], within_src(header).parts[0]
+        if other not in allowed[module]:
+            yield f"{path}: {module} does not use {other}"
+        elif is_public(path) and not is_public(header):
+            yield f"{path}: a public header includes a private one"
+
+
+def is_exempt(path: Path, header: Path) -> bool:
+    """The program's entry stands above its whole folder, and a class and its hidden state are one thing."""
+    return path.name == "main.cpp" or header == path.with_name("state.hpp")
+
+
+def circle(every: list[Include], kind: str, group_of: Callable[[Path], Path]) -> Iterator[str]:
+    """One circle among the groups, if there is any, with an include for each of its steps."""
+    steps: dict[Path, dict[Path, str]] = defaultdict(dict)
+    for path, header in every:
+        if group_of(path) != group_of(header) and not is_exempt(path, header):
+            steps[group_of(path)][group_of(header)] = f"{path} includes {header}"
+    try:
+        graphlib.TopologicalSorter(steps).prepare()
+    except graphlib.CycleError as error:
+        groups = error.args[1][::-1]
+        yield f"a circle of {kind}: " + ", ".join(steps[a][b] for a, b in zip(groups, groups[1:]))
+
+
 def main() -> int:
-    faults = []
-    for module in sorted(path.parent.name for path in ROOT.glob("src/*/CMakeLists.txt")):
-        allowed = uses(module)
-        for path in [*ROOT.glob(f"src/{module}/**/*.?pp"), *ROOT.glob(f"include/haligate/{module}/**/*.hpp")]:
-            is_public = path.is_relative_to(ROOT / "include")
-            for prefix, other in re.findall(r'#include "(haligate/)?(\w+)/', path.read_text()):
-                if other not in allowed:
-                    faults.append(f"{path.relative_to(ROOT)}: {module} does not use {other}")
-                elif is_public and not prefix:
-                    faults.append(f"{path.relative_to(ROOT)}: a public header includes a private one")
+    every = list(includes())
+    faults = [
+        *layer_faults(every),
+        *circle(every, "files", lambda path: within_src(path).with_suffix("")),
+        *circle(every, "folders", lambda path: path.parent),
+    ]
     for fault in faults:
         print(fault, file=sys.stderr)
     return 1 if faults else 0

@@ -10,7 +10,6 @@
 
 #include <fmt/core.h>
 
-#include "base/ascii.hpp"
 #include "haligate/base/unicode.hpp"
 
 namespace haligate {
@@ -77,7 +76,7 @@ bool starts_ignoring_case(std::string_view text, std::string_view prefix) {
 }
 
 bool is_digits(std::string_view text) {
-    return !text.empty() && std::ranges::all_of(text, is_digit);
+    return !text.empty() && std::ranges::all_of(text, [](char c) { return c >= '0' && c <= '9'; });
 }
 
 std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
