@@ -4,6 +4,7 @@
 
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
+#include "settings/blame.hpp"
 
 namespace haligate::nead {
 namespace {
@@ -33,11 +34,7 @@ ElsHosts::ElsHosts(const std::vector<std::string>& hosts) {
 
 ElsHosts ElsHosts::read(const settings::Table& nead) {
     const std::vector<std::string> hosts = nead.texts("els_hosts");
-    try {
-        return ElsHosts(hosts);
-    } catch (const BadInput& error) {
-        nead.fail("els_hosts", error.what());
-    }
+    return settings::blaming(nead, "els_hosts", [&] { return ElsHosts(hosts); });
 }
 
 net::Url ElsHosts::approve(std::string_view uri) const {

@@ -5,9 +5,6 @@
 #include <map>
 #include <unordered_map>
 
-#include "haligate/base/error.hpp"
-#include "haligate/base/text.hpp"
-
 namespace haligate::records {
 namespace {
 

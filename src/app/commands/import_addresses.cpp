@@ -16,9 +16,9 @@ using Kind = address::ColumnNames::Meaning::Kind;
 
 class AddressImporter : public Importer {
 public:
-    AddressImporter(const ImportContext& context, const mapping::Files& files)
-        : vocabulary_(files),
-          columns_(address::ColumnNames(files), context.columns.names),
+    explicit AddressImporter(const ImportContext& context)
+        : vocabulary_(context.mapping_files),
+          columns_(address::ColumnNames(context.mapping_files), context.columns.names),
           latitude_(columns_.column_of(Kind::latitude)),
           longitude_(columns_.column_of(Kind::longitude)) {
         if (!columns_.has_address()) {
@@ -100,7 +100,7 @@ bool is_address_column(std::string_view key) {
 }
 
 std::unique_ptr<Importer> open_importer(const ImportContext& context) {
-    return std::make_unique<AddressImporter>(context, context.mapping_files);
+    return std::make_unique<AddressImporter>(context);
 }
 
 }  // namespace

@@ -9,9 +9,8 @@ namespace haligate::app {
 /// All of them, each after those that it uses.
 void add_parts(Gateway& gateway);
 
-void add_overload(Gateway& gateway);
-
 void add_drain(Gateway& gateway);
+void add_overload(Gateway& gateway);
 void add_records(Gateway& gateway);
 void add_admin(Gateway& gateway);
 

@@ -7,6 +7,7 @@
 #include "haligate/base/text.hpp"
 #include "support/clock.hpp"
 #include "support/crypto.hpp"
+#include "support/prefetch.hpp"
 
 namespace haligate::nead {
 namespace {
@@ -97,19 +98,11 @@ void require_owners(const User& user, const std::vector<Draft>& drafts) {
     }
 }
 
-template <typename Item>
-void prefetch(const Item* items, std::size_t count) {
-    constexpr std::size_t cache_line = 64;
-    for (std::size_t offset = 0; offset < count * sizeof(Item); offset += cache_line) {
-        __builtin_prefetch(reinterpret_cast<const char*>(items) + offset);
-    }
-}
-
 /// In key order, a large batch's drafts lie scattered, and waiting for memory would be a tenth of an import.
-void prefetch(const Draft& after_next, const Draft& next) {
-    prefetch(&after_next, 1);
+void prefetch_drafts(const Draft& after_next, const Draft& next) {
+    prefetch(std::span(&after_next, 1));
     for (const CivicAddress* address : {&next.record.civic, &next.record.submitted.address.fields}) {
-        prefetch(address->elements().data(), address->elements().size());
+        prefetch(std::span(address->elements()));
     }
 }
 
@@ -230,8 +223,8 @@ std::vector<Result> Neam::store(const User& user, std::vector<Draft> drafts, Mod
             changes->expect(next);
         }
         const auto [mac, index] = order[turn];
-        prefetch(drafts[order[std::min(turn + 2, order.size() - 1)].second],
-                 drafts[order[std::min(turn + 1, order.size() - 1)].second]);
+        prefetch_drafts(drafts[order[std::min(turn + 2, order.size() - 1)].second],
+                        drafts[order[std::min(turn + 1, order.size() - 1)].second]);
         const std::optional<Record> latest = changes->latest(mac);
         results[index] = judge(drafts[index], latest, mode);
         const Status status = results[index].status;
