@@ -12,6 +12,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 Include = tuple[Path, Path]
 
+SECOND_HEADERS = {"calls/calls.cpp": "calls/state.hpp", "support/log.cpp": "support/log_diversion.hpp"}
+
 
 def includes() -> Iterator[Include]:
     """Each file and a header that it includes, both as an #include would name them."""
@@ -46,8 +48,8 @@ def layer_faults(every: list[Include]) -> Iterator[str]:
 
 
 def is_exempt(path: Path, header: Path) -> bool:
-    """The program's entry stands above its whole folder, and a class and its hidden state are one thing."""
-    return path.name == "main.cpp" or header == path.with_name("state.hpp")
+    """The program's entry stands above its whole folder, and a file may define what two headers declare."""
+    return path.name == "main.cpp" or SECOND_HEADERS.get(str(path)) == str(header)
 
 
 def circle(every: list[Include], kind: str, group_of: Callable[[Path], Path]) -> Iterator[str]:

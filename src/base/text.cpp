@@ -10,8 +10,6 @@
 
 #include <fmt/core.h>
 
-#include "haligate/base/unicode.hpp"
-
 namespace haligate {
 namespace {
 
@@ -186,11 +184,6 @@ std::size_t edit_distance(std::string_view a, std::string_view b) {
         }
     }
     return row.back();
-}
-
-std::string quote(std::string_view text) {
-    constexpr std::size_t longest = 60;
-    return fmt::format("\"{}{}\"", clean_text(text.substr(0, longest)), text.size() > longest ? "..." : "");
 }
 
 }  // namespace haligate
