@@ -69,6 +69,9 @@ TEST(Intake, BadRequestsGetTheirStatusAndCause) {
         const net::HttpResponse response = post(gateway, path, body);
         EXPECT_EQ(response.status, status) << path;
         EXPECT_TRUE(contains(response.body, cause));
+        if (response.content_type == "application/json") {
+            EXPECT_EQ(net::find_header(response.headers, "cache-control"), "no-store") << status;
+        }
     }
 }
 

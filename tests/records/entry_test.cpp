@@ -4,6 +4,7 @@
 
 #include "haligate/base/error.hpp"
 #include "kit/test_calls.hpp"
+#include "records/wording.hpp"
 
 namespace haligate::records {
 namespace {
@@ -63,6 +64,18 @@ TEST_F(EntryTest, ADamagedBlockIsRefused) {
     block = whole;
     block[block.size() / 2] ^= 1;
     EXPECT_THROW(entries_of(one), BadInput);
+}
+
+TEST(HasFailed, WhenNoLocationWasGivenOrItDidNotArrive) {
+    EXPECT_TRUE(has_failed(Kind::query, "locationUnknown", false));
+    EXPECT_TRUE(has_failed(Kind::query, "location; eme_lirep given up: it answered HTTP 500", true));
+    EXPECT_TRUE(has_failed(Kind::push, "EME_ORG dropped: the queue is full", true));
+
+    EXPECT_FALSE(has_failed(Kind::query, "location URI", false));
+    // A fixed line has an address, but no fix.
+    EXPECT_FALSE(has_failed(Kind::query, "location", false));
+    EXPECT_FALSE(has_failed(Kind::query, "location; eme_lirep delivered", false));
+    EXPECT_FALSE(has_failed(Kind::push, "EME_ORG delivered", false));
 }
 
 }  // namespace
