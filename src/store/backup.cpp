@@ -1,12 +1,14 @@
 #include "store/backup.hpp"
 
 #include <algorithm>
+#include <filesystem>
 
 #include <fmt/core.h>
 
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "store/backup_file.hpp"
+#include "store/recovery.hpp"
 #include "store/whole_stores.hpp"
 
 namespace haligate::store {
@@ -144,6 +146,13 @@ std::vector<Copied> back_up(const Home& home, const std::string& path, Schemas k
     });
     if (held.empty()) {
         throw BadInput(home.name() + " holds no gateway's data");
+    }
+    if (const Schema* lost = lost_store(home);
+        lost != nullptr && path != "-" && std::filesystem::exists(path)) {
+        throw BadInput(
+            fmt::format("{} has lost its store {}, which {} may still hold. Restore that, or "
+                        "give this backup another name",
+                        home.name(), lost->name, path));
     }
     BackupWriter file(path);
     std::vector<Copied> copies;

@@ -90,7 +90,16 @@ void note_loss(const Home& home, const Schema& schema, const std::string& cause)
     write_file(loss_file(home.folder(), schema), cause + '\n');
 }
 
-void recover(const Home& home, const Schema& schema, bool was_seen) {
+bool was_seen(const Home& home, const Schema& schema) {
+    try {
+        const std::string seen = read_file(seen_stores_file(home.folder()));
+        return std::ranges::count(split(seen), schema.name) > 0;
+    } catch (const BadInput&) {
+        return false;  // no gateway has served here yet
+    }
+}
+
+void recover(const Home& home, const Schema& schema) {
     const std::string path = store_file(home.folder(), schema);
     if (!home.may_hold(schema)) {
         // The log may hold all that the file did, and a new file would delete it.
@@ -99,7 +108,7 @@ void recover(const Home& home, const Schema& schema, bool was_seen) {
             note_loss(home, schema,
                       fmt::format("{} was missing or empty. Its log is now in {}.", path,
                                   move_aside(home, schema)));
-        } else if (was_seen) {
+        } else if (was_seen(home, schema)) {
             note_loss(home, schema, path + " was missing or empty.");
         }
     } else if (std::ranges::count(short_lived, &schema) > 0 && is_damaged(home, schema)) {
@@ -108,14 +117,6 @@ void recover(const Home& home, const Schema& schema, bool was_seen) {
         note_loss(home, schema,
                   fmt::format("{} was damaged, and is now in {}. Rows that could be read and were kept: {}.",
                               path, aside.folder(), rows));
-    }
-}
-
-std::string read_seen_stores(const Home& home) {
-    try {
-        return read_file(seen_stores_file(home.folder()));
-    } catch (const BadInput&) {
-        return "";  // no gateway has served here yet
     }
 }
 
@@ -143,10 +144,9 @@ void verify(Database& file, const std::string& path, bool reads_all) {
 }
 
 void recover_folder(const Home& home) {
-    const std::string seen = read_seen_stores(home);
     for (const Schema* schema : local_stores(home)) {
         try {
-            recover(home, *schema, std::ranges::count(split(seen), schema->name) > 0);
+            recover(home, *schema);
         } catch (const NewerFormat&) {
             throw;
         } catch (const std::exception& error) {
@@ -154,6 +154,18 @@ void recover_folder(const Home& home) {
             log::warning("a store cannot be checked or recovered", {{"cause", error.what()}});
         }
     }
+}
+
+const Schema* lost_store(const Home& home) {
+    for (const Schema* schema : local_stores(home)) {
+        std::error_code unknown;
+        if (std::ranges::count(short_lived, schema) == 0 &&
+            (fs::exists(loss_file(home.folder(), *schema), unknown) ||
+             (!home.may_hold(*schema) && was_seen(home, *schema)))) {
+            return schema;
+        }
+    }
+    return nullptr;
 }
 
 }  // namespace haligate::store

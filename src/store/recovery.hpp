@@ -18,4 +18,8 @@ void verify(Database& file, const std::string& path, bool reads_all);
 /// gone since the last run, is noted in a loss_file(). Throws NewerFormat.
 void recover_folder(const Home& home);
 
+/// A store of lasting data that the folder has lost, and that an earlier backup may hold. Null if there is
+/// none.
+const Schema* lost_store(const Home& home);
+
 }  // namespace haligate::store

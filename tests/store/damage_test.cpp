@@ -149,6 +149,20 @@ TEST_F(Folder, AFileThatGoesWhileItIsServedIsMissedUntilItIsRestored) {
     EXPECT_TRUE(eventually([&] { return !has_alarm(gateway, "file.nead"); }));
 }
 
+TEST_F(Folder, ABackupThatLacksAStoreDoesNotReplaceOneThatHasIt) {
+    const TemporaryFolder elsewhere;
+    const std::string nightly = elsewhere.path() + "/nightly";
+    serve().process().stop();
+    ASSERT_EQ(command({"backup", nightly}).status, 0);
+    fs::remove(path_of(schemas::nead));
+    EXPECT_TRUE(contains(command({"backup", nightly}).err, "has lost its store nead"));
+    serve().process().stop();
+    EXPECT_TRUE(contains(command({"backup", nightly}).err, "has lost its store nead"));
+    EXPECT_EQ(command({"backup", nightly + "2"}).status, 0);
+    fs::remove(loss_file(folder.path(), schemas::nead));
+    EXPECT_EQ(command({"backup", nightly}).status, 0);
+}
+
 TEST_F(Folder, RecordsResumeOnceTheirDamagedFileIsMovedAside) {
     overwrite(path_of(schemas::records), 0, 100);
     EXPECT_TRUE(contains(command({"backup", "-"}).err, "Move the damaged file aside"));
