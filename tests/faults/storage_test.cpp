@@ -85,7 +85,8 @@ TEST(ClockStep, EndsNoCall) {
         {.environment = {"LD_PRELOAD=" + faketime_library(), "FAKETIME_TIMESTAMP_FILE=" + offset,
                          "FAKETIME_NO_CACHE=1", "FAKETIME_DONT_FAKE_MONOTONIC=1"}});
     CallLoad load({gateway});
-    for (const auto& [step, logged] : {std::pair("+3d\n", "2592"), std::pair("-3d\n", "-518")}) {
+    for (const auto& [step, logged] :
+         {std::pair("+3d\n", "seconds=259"), std::pair("-3d\n", "seconds=-518")}) {
         load.await_calls(30);
         write_file(offset, step);
         gateway.process().await_output(logged);
