@@ -31,6 +31,6 @@ endforeach()
 install(DIRECTORY include/haligate TYPE INCLUDE COMPONENT library)
 install(EXPORT haligate NAMESPACE haligate:: FILE haligate-targets.cmake DESTINATION ${package_folder}
         COMPONENT library)
-write_basic_package_version_file(haligate-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(haligate-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES cmake/haligate-config.cmake ${PROJECT_BINARY_DIR}/haligate-config-version.cmake
         DESTINATION ${package_folder} COMPONENT library)
