@@ -83,15 +83,15 @@ void Directory::put(const CallPtr& call) {
 }
 
 void Directory::remove(const std::string& id) {
-    if (const auto found = calls_.find(id); found != calls_.end()) {
-        unlist(*found->second);
-        calls_.erase(found);
+    if (const CallPtr call = by_id(id)) {
+        unlist(*call);
+        calls_.erase(id);
     }
 }
 
 CallPtr Directory::by_id(const std::string& id) const {
-    const auto found = calls_.find(id);
-    return found == calls_.end() ? nullptr : found->second;
+    const CallPtr* found = calls_.find(id);
+    return found == nullptr ? nullptr : *found;
 }
 
 CallPtr Directory::latest_under(const std::string& key) const {
@@ -186,9 +186,7 @@ CallPtr Directory::find(const Identities& keys) const {
 std::vector<CallPtr> Directory::all() const {
     std::vector<CallPtr> all;
     all.reserve(calls_.size());
-    for (const auto& [id, call] : calls_) {
-        all.push_back(call);
-    }
+    calls_.for_each([&](const CallPtr& call) { all.push_back(call); });
     return all;
 }
 

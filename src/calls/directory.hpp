@@ -1,10 +1,10 @@
 #pragma once
 
 #include <string>
-#include <unordered_map>
 #include <vector>
 
 #include "calls/key_index.hpp"
+#include "support/text_map.hpp"
 
 namespace haligate::calls {
 
@@ -42,7 +42,7 @@ private:
     void unlist(const Call& call);
 
     std::string country_code_;
-    std::unordered_map<std::string, CallPtr> calls_;
+    TextMap<CallPtr> calls_;
     KeyIndex index_;
 };
 

@@ -53,9 +53,12 @@ void Calls::State::expire_calls() {
             amend(directory.by_id(misdated_.back()->id), [this](Call& call) { state_expiry(call); });
         }
         for (; handled < slice; ++handled) {
-            const std::optional<std::string> id = lifetimes.overdue(scheduler.uptime());
+            const std::optional<std::string> id = lifetimes.next_due(scheduler.uptime());
             if (!id) {
                 break;
+            }
+            if (lifetimes.postpone(*id)) {
+                continue;
             }
             const CallPtr call = directory.by_id(*id);
             log::info("call expired without a release", {{"call", call->id}});

@@ -1,13 +1,11 @@
 #include "calls/key_index.hpp"
 
 #include <algorithm>
-#include <array>
 #include <utility>
 #include <vector>
 
-#include <boost/unordered/unordered_flat_map.hpp>
-
 #include "support/prefetch.hpp"
+#include "support/text_map.hpp"
 
 namespace haligate::calls {
 namespace {
@@ -46,36 +44,28 @@ private:
 
 }  // namespace
 
-struct KeyIndex::Shards {
-    using Shard = boost::unordered_flat_map<std::string, Holders, std::hash<std::string>>;
+struct KeyIndex::Keys : TextMap<Holders> {};
 
-    Shard& of(const std::string& key) { return all.at(std::hash<std::string>()(key) % all.size()); }
-
-    std::array<Shard, 256> all;
-};
-
-KeyIndex::KeyIndex() : shards_(std::make_unique<Shards>()) {}
+KeyIndex::KeyIndex() : keys_(std::make_unique<Keys>()) {}
 
 KeyIndex::~KeyIndex() = default;
 
 void KeyIndex::put(const std::string& key, const CallPtr& call) {
-    shards_->of(key)[key].put(call);
+    (*keys_)[key].put(call);
 }
 
 void KeyIndex::remove(const std::string& key, const Call& call) {
-    Shards::Shard& shard = shards_->of(key);
-    if (const auto found = shard.find(key); found != shard.end() && !found->second.remove(call)) {
-        shard.erase(found);
+    if (Holders* holders = keys_->find(key); holders != nullptr && !holders->remove(call)) {
+        keys_->erase(key);
     }
 }
 
 std::span<const CallPtr> KeyIndex::under(const std::string& key) const {
-    Shards::Shard& shard = shards_->of(key);
-    const auto found = shard.find(key);
-    if (found == shard.end()) {
+    Holders* holders = keys_->find(key);
+    if (holders == nullptr) {
         return {};
     }
-    const std::span<CallPtr> calls = found->second.all();
+    const std::span<CallPtr> calls = holders->all();
     const Call& last = *calls.back();
     prefetch(std::span(&last, 1));
     prefetch(std::span(last.latest.get(), last.latest ? 1 : 0));

@@ -8,8 +8,7 @@
 
 namespace haligate::calls {
 
-/// The calls that go by each key. Among many calls, a look-up spends its time waiting for memory, so this
-/// follows as few pointers as it can. It grows a small part at a time, so that no bid waits for it to rehash.
+/// The calls that go by each key.
 class KeyIndex {
 public:
     KeyIndex();
@@ -22,8 +21,8 @@ public:
     std::span<const CallPtr> under(const std::string& key) const;
 
 private:
-    struct Shards;
-    std::unique_ptr<Shards> shards_;
+    struct Keys;
+    std::unique_ptr<Keys> keys_;
 };
 
 }  // namespace haligate::calls

@@ -3,9 +3,9 @@
 #include <map>
 #include <optional>
 #include <string>
-#include <unordered_map>
 
 #include "haligate/base/time.hpp"
+#include "support/text_map.hpp"
 
 namespace haligate::calls {
 
@@ -18,22 +18,27 @@ public:
     };
 
     void set(const std::string& id, Span span);
-    const Span& of(const std::string& id) const { return entries_.at(id).span; }
+    /// The call must have been set.
+    const Span& of(const std::string& id) const { return entries_.find(id)->span; }
     void remove(const std::string& id);
 
-    /// The call that ran out first, if any has.
-    std::optional<std::string> overdue(Duration uptime) const;
+    /// The first call whose turn has come, if any has. A call that is renewed keeps its turn, because moving
+    /// it each time would cost more than looking at it once in vain.
+    std::optional<std::string> next_due(Duration uptime) const;
+    /// Moves the call's turn to its end. False if it is there already.
+    bool postpone(const std::string& id);
 
 private:
-    /// Points to the keys of entries_, which never move.
-    using Order = std::multimap<Duration, const std::string*>;
+    using Order = std::multimap<Duration, std::string>;
 
     struct Entry {
         Span span;
-        Order::iterator place;
+        std::optional<Order::iterator> turn;
     };
 
-    std::unordered_map<std::string, Entry> entries_;
+    void line_up(const std::string& id, Entry& entry);
+
+    TextMap<Entry> entries_;
     Order order_;
 };
 

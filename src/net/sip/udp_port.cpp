@@ -56,8 +56,7 @@ UdpPort::UdpPort(Stack& stack, tport_t* transport, int descriptor)
       watch_(stack.root, descriptor, [this] { read(); }),
       buffers_(read_at_once * longest_message),
       backlog_([this](const Datagram& datagram) { refuse(datagram); }) {
-    tport_stall(transport);                                // it still sends, and hears of ICMP errors
-    by_transaction_.reserve(most_remembered_bytes / 512);  // growing would hold up every request
+    tport_stall(transport);  // it still sends, and hears of ICMP errors
 }
 
 void UdpPort::read() {
@@ -95,14 +94,14 @@ void UdpPort::serve() {
             return;
         }
         std::string transaction = datagram->method().empty() ? "" : datagram->transaction();
-        const auto known = transaction.empty() ? by_transaction_.end() : by_transaction_.find(transaction);
+        Memory* known = transaction.empty() ? nullptr : memory_of(transaction);
         if (datagram->urgency() == Urgency::refresh && !has_room_for_refresh(datagram->source())) {
             refuse(*datagram);
-        } else if (known == by_transaction_.end() && datagram->expects_answer()) {
+        } else if (known == nullptr && datagram->expects_answer()) {
             arriving_ = {std::move(datagram), remember(std::move(transaction), now)};
             deliver(*arriving_.datagram);
             arriving_ = {};
-        } else if (known == by_transaction_.end() || !absorb_repeat(*datagram, *known->second)) {
+        } else if (known == nullptr || !absorb_repeat(*datagram, *known)) {
             deliver(*datagram);
         }
     }
@@ -127,6 +126,11 @@ bool UdpPort::absorb_repeat(const Datagram& datagram, Memory& memory) {
     return !memory.is_passed_on;
 }
 
+UdpPort::Memory* UdpPort::memory_of(std::string_view transaction) const {
+    Memory* const* known = by_transaction_.find(transaction);
+    return known == nullptr ? nullptr : *known;
+}
+
 void UdpPort::forget_oldest(Duration now) {
     while (!memories_.empty() &&
            (memories_.front()->until < now || remembered_bytes_ > most_remembered_bytes)) {
@@ -141,7 +145,7 @@ void UdpPort::forget_oldest(Duration now) {
 std::shared_ptr<UdpPort::Memory> UdpPort::remember(std::string transaction, Duration now) {
     const auto& memory = memories_.emplace_back(
         std::make_shared<Memory>(Memory{std::move(transaction), now + time_remembered}));
-    by_transaction_.emplace(memory->transaction, memory.get());
+    by_transaction_[memory->transaction] = memory.get();
     remembered_bytes_ += size_of(*memory);
     return memory;
 }
@@ -181,8 +185,7 @@ const std::string& UdpPort::answer(const Arrival& arrival, const Response& respo
 const UdpPort::Memory* UdpPort::memory_of_invite(const Datagram& cancel) const {
     std::string transaction = cancel.transaction();
     transaction.replace(transaction.rfind(cancel.method()), cancel.method().size(), "INVITE");
-    const auto known = by_transaction_.find(transaction);
-    return known == by_transaction_.end() ? nullptr : known->second;
+    return memory_of(transaction);
 }
 
 void UdpPort::refuse(const Datagram& datagram) {
@@ -191,8 +194,8 @@ void UdpPort::refuse(const Datagram& datagram) {
         return;
     }
     // A request that has been taken on is not refused for being repeated.
-    if (const auto known = by_transaction_.find(datagram.transaction()); known != by_transaction_.end()) {
-        absorb_repeat(datagram, *known->second);
+    if (Memory* known = memory_of(datagram.transaction())) {
+        absorb_repeat(datagram, *known);
         return;
     }
     ++stack_.refused;

@@ -3,11 +3,11 @@
 #include <deque>
 #include <memory>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
 #include "net/sip/backlog.hpp"
 #include "net/sip/sofia.hpp"
+#include "support/text_map.hpp"
 
 namespace haligate::net::sip {
 
@@ -40,6 +40,7 @@ public:
 
     /// Hands sofia-sip the next few messages.
     void serve();
+    int descriptor() const { return descriptor_; }
     bool is_behind() const { return !backlog_.empty(); }
 
     /// While sofia-sip is delivering a request, takes on the answering of its repeats. The result is empty if
@@ -55,6 +56,8 @@ private:
     bool has_room_for_refresh(const Endpoint& peer);
     /// False if sofia-sip must still see it.
     bool absorb_repeat(const Datagram& datagram, Memory& memory);
+    /// Null if there is none.
+    Memory* memory_of(std::string_view transaction) const;
     void forget_oldest(Duration now);
     std::shared_ptr<Memory> remember(std::string transaction, Duration now);
     void deliver(const Datagram& datagram);
@@ -70,7 +73,7 @@ private:
     Arrival arriving_;
     /// Oldest first.
     std::deque<std::shared_ptr<Memory>> memories_;
-    std::unordered_map<std::string_view, Memory*> by_transaction_;
+    TextMap<Memory*, std::string_view> by_transaction_;
     std::size_t remembered_bytes_ = 0;
 };
 
