@@ -8,6 +8,7 @@
 #include "app/commands/commands.hpp"
 #include "app/commands/query_options.hpp"
 #include "haligate/base/unicode.hpp"
+#include "support/give_way.hpp"
 #include "support/log_diversion.hpp"
 
 namespace {
@@ -38,6 +39,7 @@ int main(int argc, char** argv) {
     // Provisioning must not delay the answers of a gateway that shares this machine's cores.
     if (verb == "import") {
         std::ignore = nice(10);
+        haligate::give_way_to_answers();
     }
     const Command query{
         .name = "query",

@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "store/page_cache.hpp"
+#include "support/give_way.hpp"
 
 namespace haligate::store {
 namespace {
@@ -44,6 +45,16 @@ void create_private_file(const std::string& path) {
     }
 }
 
+/// A commit, or the checkpoint after it, writes up to thousands of pages within one step.
+void offer_core_between_writes() {
+    const auto write = +[](int file, const void* bytes, std::size_t size, off64_t offset) {
+        offer_core();
+        return pwrite64(file, bytes, size, offset);
+    };
+    sqlite3_vfs* system = sqlite3_vfs_find(nullptr);
+    system->xSetSystemCall(system, "pwrite64", reinterpret_cast<sqlite3_syscall_ptr>(write));
+}
+
 class Statement final : public Cursor {
 public:
     Statement(sqlite3* handle, std::string_view sql) {
@@ -68,6 +79,7 @@ public:
     }
 
     bool next() override {
+        offer_core();
         const int status = sqlite3_step(statement_);
         check(status);
         return status == SQLITE_ROW;
@@ -266,6 +278,7 @@ std::unique_ptr<Connection> open_sqlite(const std::string& path, const Schema& s
         // Counting its memory makes every allocation take one lock, which all connections share.
         sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
         install_page_cache();
+        offer_core_between_writes();
     });
     return std::make_unique<SqliteConnection>(path, schema, access);
 }

@@ -66,7 +66,7 @@ private:
             lock.unlock();
             put(batch);
             // While this thread rests, a busy gateway adds lines without having to wake it for each.
-            std::this_thread::sleep_for(Duration(2));
+            std::this_thread::sleep_for(Duration(10));
             lock.lock();
             backlog_ -= count;
             changed_.notify_all();

@@ -1,9 +1,11 @@
 #include "app/commands/commands.hpp"
 #include "app/data_options.hpp"
 #include "app/drain.hpp"
+#include "app/huge_pages.hpp"
 #include "app/parts/parts.hpp"
 #include "app/signals.hpp"
 #include "haligate/base/error.hpp"
+#include "support/give_way.hpp"
 #include "support/log.hpp"
 
 namespace haligate::app {
@@ -14,6 +16,8 @@ int serve(const Arguments& arguments) {
         throw BadInput("give a configuration with --config FILE, or use --lab for a test bench");
     }
     const Signals signals;
+    ask_for_prompt_turns();
+    const HugePages huge_pages;
     Gateway gateway({.config_file = arguments.text("--config"),
                      .data_folder = arguments.text("--data"),
                      .store = store_option(arguments),

@@ -14,6 +14,8 @@ constexpr std::size_t most_scans = 10'000;
 constexpr std::size_t most_points_in_scan = 100;
 constexpr std::size_t most_suspects = 50'000;
 constexpr std::size_t longest_queue = 1000;
+/// Each round wakes the worker.
+constexpr Duration least_time_between_rounds(20);
 
 }  // namespace
 
@@ -50,7 +52,8 @@ void Suspicion::judge_gathered() {
         }
     }
     if (!due_.empty()) {
-        timer_ = scheduler_.after(due_.front().first - now, [this] { judge_gathered(); });
+        timer_ = scheduler_.after(std::max(due_.front().first - now, least_time_between_rounds),
+                                  [this] { judge_gathered(); });
     }
     if (!complete.empty()) {
         // If the worker is behind, these scans go unjudged; a point that has moved will be heard again.

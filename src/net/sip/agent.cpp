@@ -1,11 +1,13 @@
 #include "net/sip/agent.hpp"
 
 #include <algorithm>
+#include <array>
 #include <system_error>
 #include <utility>
 
 #include <fmt/core.h>
 #include <openssl/err.h>
+#include <poll.h>
 #include <sofia-sip/su_log.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
@@ -131,6 +133,13 @@ void Stack::wake() const {
     eventfd_write(wakeup_, 1);
 }
 
+void Stack::pause() const {
+    if (udp && connection_count == 0) {
+        std::array<pollfd, 2> sources{{{udp->descriptor(), POLLIN}, {wakeup_, POLLIN}}};
+        poll(sources.data(), sources.size(), 1);
+    }
+}
+
 void Stack::run_posted() {
     std::vector<Task> tasks;
     {
@@ -206,7 +215,7 @@ void Agent::run() {
     stack_->owner = std::this_thread::get_id();
     watch_connections();
     keep_house();
-    while (!stack_->stopping) {
+    for (bool may_spin = false; !stack_->stopping;) {
         if (stack_->udp) {
             stack_->udp->serve();
         }
@@ -215,7 +224,11 @@ void Agent::run() {
                                        Incoming::reassure_callers(*stack_, uptime()));
         const bool is_behind = stack_->udp && stack_->udp->is_behind();
         const Duration wait = std::clamp(next - uptime(), Duration(0), Duration(is_behind ? 0 : 1000));
-        su_root_step(stack_->root, static_cast<su_duration_t>(wait.count()));
+        if (may_spin && wait > Duration::zero()) {
+            stack_->pause();
+        }
+        // sofia-sip would spin through the last millisecond before each of its timers.
+        may_spin = su_root_step(stack_->root, static_cast<su_duration_t>(wait.count())) == 0;
         ERR_clear_error();  // OpenSSL would blame what sofia-sip leaves here on the next connection
     }
     stack_->owner = std::thread::id();

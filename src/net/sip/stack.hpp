@@ -51,6 +51,8 @@ struct Stack : std::enable_shared_from_this<Stack> {
     /// From any thread. Once closed, it drops the task.
     void post(Task task);
     void wake() const;
+    /// Waits up to a millisecond for a datagram or a task, unless there are connections to watch too.
+    void pause() const;
     void run_posted();
     bool is_current() const { return owner == std::this_thread::get_id(); }
 
