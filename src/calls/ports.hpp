@@ -28,9 +28,9 @@ public:
     virtual void flush() = 0;
     /// How long the oldest `done` that has not run has waited.
     virtual Duration lag() const { return {}; }
-    /// Whether every change to this call so far is durable, and no other node reads the store. It is called
-    /// with the calls locked.
-    virtual bool is_durable(const std::string& /*id*/) const { return false; }
+    /// Takes a change that a crash may lose, and stores it when there is time. False, without taking it,
+    /// unless every other change to the call is durable and no other node reads the store.
+    virtual bool save_at_leisure(const CallPtr& /*call*/) { return false; }
 
     /// Null unless other nodes share the store.
     virtual Cluster* cluster() { return nullptr; }

@@ -27,16 +27,17 @@ CallStore::Done receipt_for(CallPtr call, Calls::Done done) {
     return [call = std::move(call), done = std::move(done)](bool durable) { done({call, durable}); };
 }
 
-/// Whether the change is only an INVITE's route that a crash may lose: the call is stored, and so is the fix
-/// that it was routed on, and there is no ESRK to keep or dialog to follow.
-bool can_spare_route(const Call& call, const Call& before, const CallStore& store) {
+/// Whether the change is only an INVITE's route that a crash may lose: it was routed on the call's own fix,
+/// and there is no ESRK to keep or dialog to follow.
+bool can_spare_route(const Call& call, const Call& before) {
     const auto adds_nothing = [&](const std::shared_ptr<const Route>& route) {
         return !route || (route->fix && route->fix == call.latest && !route->session.empty() &&
                           route->lent_esrk.empty() && route->notifier.empty());
     };
     return call.route != before.route && adds_nothing(call.route) && adds_nothing(before.route) &&
            call.identities == before.identities && call.latest == before.latest &&
-           call.initial == before.initial && call.cell == before.cell && store.is_durable(call.id);
+           call.initial == before.initial && call.cell == before.cell &&
+           call.serving_node == before.serving_node;
 }
 
 Record record_of(Report& report, const Fix& fix, const Finding& finding, Event event) {
@@ -201,12 +202,7 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
             end(call, Audience::Origin::this_node, deferred);
             return;
         }
-        if (done && can_spare_route(*call, *before, store)) {
-            keep(call, *before, report.is_final, {});
-            deferred.emplace_back([&done, call] { done({call, true}); });
-        } else {
-            keep(call, *before, report.is_final, done);
-        }
+        keep(call, *before, report.is_final, done, deferred);
         if (is_latest && has_place) {
             audience.answer_all(call, Failure::none, deferred);
         }
@@ -218,7 +214,7 @@ void Calls::State::apply(const std::string& id, const Report& report, Fix fix, R
 
 /// Indexes and stores a changed call, and has it located if that is still to do.
 void Calls::State::keep(const std::shared_ptr<Call>& call, const Call& before, bool is_final,
-                        const Done& done) {
+                        const Done& done, Deferred& deferred) {
     bool asks = settings.locates_on_start && !call->was_asked && !is_final && locator_for(*call) != nullptr;
     if (call->serving_node != before.serving_node) {
         // A question that was put to the node which the caller has left is put to the new one.
@@ -228,6 +224,10 @@ void Calls::State::keep(const std::shared_ptr<Call>& call, const Call& before, b
     directory.put(call);
     if (call->identities != before.identities) {
         settle_keys(call->id, Claim::this_call_wins);
+    }
+    if (done && !asks && can_spare_route(*call, before) && store.save_at_leisure(call)) {
+        deferred.emplace_back([&done, call] { done({call, true}); });
+        return;
     }
     store.save(call, asks ? then_locate(call->id, receipt_for(call, done)) : receipt_for(call, done));
 }

@@ -97,7 +97,8 @@ public:
 private:
     void apply(const std::string& id, const Report& report, Fix fix, Record entry, Event event,
                const Done& done, bool is_revision);
-    void keep(const std::shared_ptr<Call>& call, const Call& before, bool is_final, const Done& done);
+    void keep(const std::shared_ptr<Call>& call, const Call& before, bool is_final, const Done& done,
+              Deferred& deferred);
     /// True if the call is new, or has other keys than before.
     bool adopt(const Cluster::Change& change, Deferred& deferred);
     void adopt_end(const std::string& id, Deferred& deferred);

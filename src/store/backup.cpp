@@ -8,6 +8,7 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "store/backup_file.hpp"
+#include "store/call_rows.hpp"
 #include "store/recovery.hpp"
 #include "store/whole_stores.hpp"
 
@@ -30,8 +31,8 @@ std::size_t write_table(Database& database, const Table& table, std::string_view
 
 /// In SQLite's form, without what keeps running nodes in step. Returns the number of live calls.
 std::size_t write_calls(Database& database, BackupWriter& file) {
-    const std::size_t live = write_table(database, {"calls", {"id", "document"}},
-                                         "SELECT id, document FROM calls WHERE document IS NOT NULL", file);
+    const std::size_t live =
+        write_table(database, {"calls", {"id", "document"}}, select_live_calls(database), file);
     write_table(database, {"ended_calls", {"id", "ended"}},
                 database.pick("SELECT id, ended FROM ended_calls",
                               "SELECT id, (extract(epoch FROM written) * 1000)::bigint FROM calls "

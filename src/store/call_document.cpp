@@ -16,7 +16,7 @@ using calls::Call;
 using calls::FixPtr;
 using records::read_time;
 
-/// Each names an entry of "fixes", because they are often the same fix.
+/// Each names an entry of "fixes", as the route's does, because they are often the same fix.
 constexpr std::array<std::pair<std::string_view, FixPtr Call::*>, 3> roles{
     {{"initial", &Call::initial}, {"latest", &Call::latest}, {"cell_fix", &Call::cell}}};
 
@@ -51,14 +51,11 @@ json::Value write_route(const Route& route) {
     for (const auto& [name, member] : route_lists) {
         out.set(name, route.*member);
     }
-    if (route.fix) {
-        out.set("fix", records::write_fix(*route.fix));
-    }
     return out;
 }
 
-Route read_route(const json::Value& stored) {
-    Route route{.fix = stored["fix"].is_object() ? records::read_fix(stored["fix"]) : nullptr,
+Route read_route(const json::Value& stored, FixPtr fix) {
+    Route route{.fix = std::move(fix),
                 .associated = read_place(stored["associated"]),
                 .took = Duration(static_cast<Duration::rep>(stored["took_ms"].number().value_or(0))),
                 .decided = parse_time(stored["decided"].text()).value_or(Time())};
@@ -110,20 +107,25 @@ std::string write_call(const Call& call) {
     if (!call.report_digests.empty()) {
         out.set("report_digests", call.report_digests);
     }
-    if (call.route) {
-        out.set("route", write_route(*call.route));
-    }
     std::vector<FixPtr> distinct;
     json::Array fixes;
-    for (const auto& [name, role] : roles) {
-        if (const FixPtr& fix = call.*role) {
+    const auto refer = [&](json::Value& from, std::string_view name, const FixPtr& fix) {
+        if (fix) {
             const auto index = static_cast<std::size_t>(std::ranges::find(distinct, fix) - distinct.begin());
             if (index == distinct.size()) {
                 distinct.push_back(fix);
                 fixes.push_back(records::write_fix(*fix));
             }
-            out.set(name, index);
+            from.set(name, index);
         }
+    };
+    for (const auto& [name, role] : roles) {
+        refer(out, name, call.*role);
+    }
+    if (call.route) {
+        json::Value route = write_route(*call.route);
+        refer(route, "fix", call.route->fix);
+        out.set("route", std::move(route));
     }
     return json::write(out.set("fixes", std::move(fixes)));
 }
@@ -146,18 +148,21 @@ Call read_call(std::string_view document) {
     for (const json::Value& digest : stored["report_digests"].items()) {
         call.report_digests.push_back(digest.text());
     }
-    if (stored["route"].is_object()) {
-        call.route = std::make_shared<const Route>(read_route(stored["route"]));
-    }
     std::vector<FixPtr> fixes;
     for (const json::Value& fix : stored["fixes"].items()) {
         fixes.push_back(records::read_fix(fix));
     }
+    const auto referred = [&](const json::Value& reference) {
+        const double index = reference.number().value_or(-1);
+        return index >= 0 && index < static_cast<double>(fixes.size())
+                   ? fixes[static_cast<std::size_t>(index)]
+                   : nullptr;
+    };
     for (const auto& [name, role] : roles) {
-        const double index = stored[name].number().value_or(-1);
-        if (index >= 0 && index < static_cast<double>(fixes.size())) {
-            call.*role = fixes[static_cast<std::size_t>(index)];
-        }
+        call.*role = referred(stored[name]);
+    }
+    if (const json::Value& route = stored["route"]; route.is_object()) {
+        call.route = std::make_shared<const Route>(read_route(route, referred(route["fix"])));
     }
     return call;
 }

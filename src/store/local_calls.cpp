@@ -8,8 +8,11 @@
 #include <utility>
 
 #include "store/call_document.hpp"
+#include "store/call_rows.hpp"
 #include "store/home.hpp"
+#include "store/leisurely_changes.hpp"
 #include "store/reopening.hpp"
+#include "support/clock.hpp"
 #include "support/give_way.hpp"
 #include "support/scheduler.hpp"
 
@@ -21,8 +24,8 @@ using Clock = std::chrono::steady_clock;
 constexpr auto retry_interval = std::chrono::seconds(1);
 /// The least time between two commits that nobody waits for.
 constexpr auto unhurried_interval = std::chrono::milliseconds(20);
-/// Enough for the index of 100,000 calls, and the pages that one commit changes.
-constexpr Access calls_access{.cache_kib = 8000};
+/// Enough for the pages that one commit changes.
+constexpr Access calls_access{.cache_kib = 4000};
 
 class LocalCalls final : public calls::CallStore {
 public:
@@ -47,11 +50,12 @@ public:
         const std::scoped_lock lock(database_mutex_);
         std::vector<calls::CallPtr> loaded;
         try {
-            for (Rows rows = database_.query("SELECT id, document FROM calls"); rows.next();) {
+            for (Rows rows = database_.query(select_live_calls(database_)); rows.next();) {
                 if (calls::CallPtr call = read_stored_call(rows.text(0), rows.text(1))) {
                     loaded.push_back(std::move(call));
                 }
             }
+            rows_ = std::make_unique<CallRows>(database_);
         } catch (const StoreError& error) {
             if (!is_aml_) {
                 throw;
@@ -83,9 +87,15 @@ public:
         return since ? std::chrono::duration_cast<Duration>(Clock::now() - *since) : Duration();
     }
 
-    bool is_durable(const std::string& id) const override {
+    bool save_at_leisure(const calls::CallPtr& call) override {
         const std::scoped_lock lock(mutex_);
-        return !changes_.contains(id) && !committing_.contains(id);
+        if (changes_.contains(call->id) || committing_.contains(call->id)) {
+            return false;
+        }
+        if (leisurely_.add(call)) {
+            wake_.notify_one();
+        }
+        return true;
     }
 
 private:
@@ -95,6 +105,7 @@ private:
     void enqueue(const std::string& id, calls::CallPtr call, Done done) {
         std::unique_lock lock(mutex_);
         const bool is_news = changes_.empty() || (done && waiting_.empty());
+        leisurely_.forget(id);
         changes_[id] = std::move(call);
         if (done) {
             if (waiting_.empty()) {
@@ -112,15 +123,17 @@ private:
         try {
             const std::scoped_lock lock(database_mutex_);
             Transaction transaction(database_);
+            // After a failure, only the file knows which rows it has.
+            std::unique_ptr<CallRows> rows = rows_ ? std::move(rows_) : std::make_unique<CallRows>(database_);
             for (const auto& [id, call] : changes) {
                 if (call) {
-                    // A row that grew in place would have the pages around it rewritten too.
-                    database_.run("REPLACE INTO calls VALUES (?1, ?2)", id, write_call(*call));
-                } else {
-                    database_.run("DELETE FROM calls WHERE id = ?1", id);
+                    rows->put(id, write_call(*call));
+                } else if (rows->erase(id) && !is_aml_) {
+                    note_end(database_, id);
                 }
             }
             transaction.commit();
+            rows_ = std::move(rows);
         } catch (const StoreError& error) {
             alarms_.raise(
                 {.id = alarm_id_,
@@ -138,10 +151,14 @@ private:
         std::unique_lock lock(mutex_);
         Clock::time_point due = Clock::now();
         for (bool last_try = false; !last_try;) {
-            wake_.wait(lock, [&] { return stopping_ || !changes_.empty(); });
+            wake_.wait(lock, [&] { return stopping_ || !changes_.empty() || !leisurely_.empty(); });
             wake_.wait_until(lock, due, [&] { return stopping_ || !waiting_.empty(); });
             last_try = stopping_;
             committing_ = std::exchange(changes_, {});
+            for (const calls::CallPtr& call :
+                 stopping_ ? leisurely_.take_all() : leisurely_.take_some(steady_uptime())) {
+                committing_.emplace(call->id, call);
+            }
             const std::vector<Done> waiting = std::exchange(waiting_, {});
             committing_since_ = std::exchange(waiting_since_, {});
             lock.unlock();
@@ -169,12 +186,14 @@ private:
     /// A gateway can start without those messages, but not without its live calls.
     bool is_aml_;
     Database database_;
+    std::unique_ptr<CallRows> rows_;
     std::string alarm_id_;
     Alarms& alarms_;
 
     mutable std::mutex mutex_;
     std::condition_variable wake_;
     Changes changes_;
+    LeisurelyChanges leisurely_;
     /// Only the writer changes it, so that thread reads it without the lock.
     Changes committing_;
     std::vector<Done> waiting_;

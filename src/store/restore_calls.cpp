@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 #include <set>
 #include <tuple>
 
@@ -9,6 +10,7 @@
 
 #include "haligate/base/error.hpp"
 #include "store/call_document.hpp"
+#include "store/call_rows.hpp"
 #include "support/clock.hpp"
 
 namespace haligate::store {
@@ -42,8 +44,7 @@ StoredCall stored_call(std::string_view document) {
 
 std::map<std::string, StoredCall> live_in(Database& database) {
     std::map<std::string, StoredCall> live;
-    for (Rows rows = database.stream("SELECT id, document FROM calls WHERE document IS NOT NULL");
-         rows.next();) {
+    for (Rows rows = database.stream(select_live_calls(database)); rows.next();) {
         live.emplace(rows.text(0), stored_call(rows.text(1)));
     }
     return live;
@@ -79,28 +80,47 @@ Ids ends_on_record(const std::map<std::string, StoredCall>& calls, Database& rec
     return ended;
 }
 
-/// This is the nodes' lock too, and the new serial makes them read what is changed.
-void take_turn(Database& to) {
-    if (to.is_postgresql()) {
-        to.run("UPDATE call_log SET serial = serial + 1");
+/// Changes the live calls in either engine.
+class Changes {
+public:
+    explicit Changes(Database& to) : to_(to) {
+        if (to.is_postgresql()) {
+            // This is the nodes' lock too, and the new serial makes them read what is changed.
+            to.run("UPDATE call_log SET serial = serial + 1");
+        } else {
+            rows_.emplace(to);
+        }
     }
-}
 
-void end_call(Database& to, std::string_view id) {
-    to.defer(to.pick("DELETE FROM calls WHERE id = ?",
-                     "UPDATE calls SET document = NULL, stamp = NULL, written = now(), "
-                     "serial = (SELECT serial FROM call_log) WHERE id = ?"),
-             id);
-}
+    void end(const std::string& id) {
+        if (rows_) {
+            rows_->erase(id);
+            note_end(to_, id);
+            return;
+        }
+        to_.defer(
+            "UPDATE calls SET document = NULL, stamp = NULL, written = now(), "
+            "serial = (SELECT serial FROM call_log) WHERE id = ?",
+            id);
+    }
 
-void put_call(Database& to, std::string_view id, std::string_view document) {
-    to.defer(to.pick("INSERT OR REPLACE INTO calls VALUES (?, ?)", R"(
-                 INSERT INTO calls (id, document, serial) SELECT ?, ?, serial FROM call_log
-                 ON CONFLICT (id) DO UPDATE
-                 SET document = excluded.document, stamp = NULL, serial = excluded.serial, written = now()
-                 WHERE calls.document IS NOT NULL)"),
-             id, document);
-}
+    void put(const std::string& id, std::string_view document) {
+        if (rows_) {
+            rows_->put(id, document);
+            return;
+        }
+        to_.defer(R"(
+            INSERT INTO calls (id, document, serial) SELECT ?, ?, serial FROM call_log
+            ON CONFLICT (id) DO UPDATE
+            SET document = excluded.document, stamp = NULL, serial = excluded.serial, written = now()
+            WHERE calls.document IS NOT NULL)",
+                  id, document);
+    }
+
+private:
+    Database& to_;
+    std::optional<CallRows> rows_;
+};
 
 }  // namespace
 
@@ -110,14 +130,14 @@ Copied restore_calls(Database& backup, const Home& home, WholeStores& stores) {
         home.may_hold(schemas::records) ? ends_on_record(offered, stores.turn_to(schemas::records)) : Ids();
     Database& to = stores.turn_to(schemas::calls);
     ended.merge(merge_ends(backup, to));
-    take_turn(to);
+    Changes changes(to);
 
     // A call whose later state is on offer may have given up its keys, so only the others' count.
     Ids taken_keys;
     for (const auto& [id, call] : live_in(to)) {
         const auto same = offered.find(id);
         if (ended.contains(id)) {
-            end_call(to, id);
+            changes.end(id);
         } else if (same == offered.end() || same->second.version <= call.version) {
             offered.erase(id);
             if (call.expires > present_time()) {
@@ -135,7 +155,7 @@ Copied restore_calls(Database& backup, const Home& home, WholeStores& stores) {
             std::ranges::any_of(call->second.keys, is_taken)) {
             ++left_out;
         } else {
-            put_call(to, rows.text(0), rows.text(1));
+            changes.put(call->first, rows.text(1));
             ++copy.rows;
         }
     }

@@ -8,15 +8,10 @@
 namespace haligate::store::schemas {
 namespace {
 
-// A call's end is remembered for longer than any call lasts, so that no backup can bring it back.
+// In SQLite a call may have several rows: see CallRows.
 constexpr std::array calls_migrations{Migration{R"(
-CREATE TABLE calls (id TEXT PRIMARY KEY, document TEXT NOT NULL) STRICT;
+CREATE TABLE calls (id TEXT NOT NULL, document TEXT NOT NULL) STRICT;
 CREATE TABLE ended_calls (id TEXT NOT NULL, ended INTEGER NOT NULL) STRICT;
-CREATE TRIGGER call_ends AFTER DELETE ON calls BEGIN
-    INSERT INTO ended_calls VALUES (old.id, unixepoch() * 1000);
-    DELETE FROM ended_calls
-        WHERE rowid <= (SELECT min(rowid) FROM ended_calls) + 1 AND ended < (unixepoch() - 25 * 3600) * 1000;
-END;
 )",
                                                 R"(
 CREATE TABLE calls (
@@ -102,6 +97,7 @@ CREATE TABLE versions (
     submitted_civic TEXT,        -- null if it is the same as civic
     submitted_line TEXT NOT NULL, owner_name TEXT NOT NULL, action TEXT NOT NULL, changed_by TEXT NOT NULL,
     changed_at BIGINT NOT NULL, previous BIGINT);
+CREATE INDEX versions_by_previous ON versions (previous) WHERE previous IS NOT NULL;
 CREATE TABLE zoned_buildings (building INTEGER PRIMARY KEY, points BIGINT NOT NULL);
 CREATE TABLE suspects (mac INTEGER PRIMARY KEY, since BIGINT NOT NULL, reason TEXT NOT NULL);
 )",

@@ -13,7 +13,10 @@ struct SilentStore final : CallStore {
     void save(CallPtr call, Done /*done*/) override { saved = std::move(call); }
     void erase(const std::string& /*id*/, Done /*done*/) override {}
     void flush() override {}
-    bool is_durable(const std::string& /*id*/) const override { return has_caught_up; }
+    bool save_at_leisure(const CallPtr& call) override {
+        saved = has_caught_up ? call : saved;
+        return has_caught_up;
+    }
 
     CallPtr saved;
     bool has_caught_up = true;

@@ -11,6 +11,7 @@
 #include "kit/paths.hpp"
 #include "records/history.hpp"
 #include "store/call_document.hpp"
+#include "store/call_rows.hpp"
 #include "store/records.hpp"
 #include "store/routing.hpp"
 #include "store/sample.hpp"
@@ -61,9 +62,9 @@ ON_BOTH_ENGINES(BackupTest);
 void expect_saved_formats(const Home& home) {
     kit::expect_sample(home);
     Database calls = home.open(schemas::calls);
-    Rows rows = calls.query("SELECT document FROM calls WHERE document IS NOT NULL");
+    Rows rows = calls.query(select_live_calls(calls));
     ASSERT_TRUE(rows.next());
-    const calls::Call call = read_call(rows.text(0));
+    const calls::Call call = read_call(rows.text(1));
     EXPECT_EQ(call.identities.msisdn, "12025550123");
     EXPECT_EQ(call.latest->location.civic.get(CivicField::HNO), "5");
     const records::History history = records::read_history(*open_records(home), call.id).value();
@@ -244,8 +245,8 @@ struct LiveCallsTest : BackupTest {
         EXPECT_EQ(target.command({"restore", "-"}, backup).err, "");
         std::string numbers;
         Database calls = target.home.open(schemas::calls);
-        for (Rows rows = calls.query("SELECT document FROM calls WHERE document IS NOT NULL"); rows.next();) {
-            numbers += read_call(rows.text(0)).latest->location.civic.get(CivicField::HNO);
+        for (Rows rows = calls.query(select_live_calls(calls)); rows.next();) {
+            numbers += read_call(rows.text(1)).latest->location.civic.get(CivicField::HNO);
         }
         std::ranges::sort(numbers);
         return numbers;

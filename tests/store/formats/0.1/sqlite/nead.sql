@@ -28,6 +28,7 @@ CREATE TABLE user_owners (
     owner_name TEXT NOT NULL REFERENCES owners (name) ON DELETE CASCADE,
     PRIMARY KEY (user_name, owner_name));
 INSERT INTO user_owners VALUES('ann','ACME');
+CREATE INDEX versions_by_previous ON versions (previous) WHERE previous IS NOT NULL;
 CREATE INDEX points_by_owner ON points (owner, version) WHERE owner IS NOT NULL;
 COMMIT;
 PRAGMA user_version = 1;
