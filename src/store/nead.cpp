@@ -6,11 +6,14 @@
 #include <map>
 #include <unordered_map>
 
+#include <fmt/format.h>
+
 #include "haligate/base/text.hpp"
 #include "store/civic_text.hpp"
 #include "store/nead_accounts.hpp"
 #include "store/page_cache.hpp"
 #include "store/recent_points.hpp"
+#include "store/version_hints.hpp"
 #include "support/clock.hpp"
 
 namespace haligate::store {
@@ -33,6 +36,9 @@ const std::string record_columns =
     point_columns +
     "v.cma, v.submitted_civic, v.submitted_line, v.owner_name, v.building, v.action, "
     "v.changed_by, v.changed_at, v.id, s.reason, v.previous, s.since ";
+/// The columns that read_found() takes, of `versions v`, `suspects s` and `zones`.
+const std::string found_columns = point_columns + "s.mac, z.points ";
+const std::string zones = "LEFT JOIN zoned_buildings z ON z.building = v.building ";
 constexpr std::size_t most_rows = std::numeric_limits<std::int32_t>::max();
 constexpr int previous_column = 16;
 constexpr int since_column = 17;
@@ -55,6 +61,13 @@ nead::ReferencePoint read_point(const Rows& row) {
             .civic = decode(row.text(2)),
             .geocode = row.is_null(3) ? std::nullopt : std::optional(Geocode{{row.number(3), row.number(4)}}),
             .els_uri = std::string(row.text(5))};
+}
+
+nead::ReferencePoint read_found(const Rows& row) {
+    nead::ReferencePoint point = read_point(row);
+    point.suspicious = !row.is_null(6);
+    point.building_has_zones = row.integer(7) > 0;
+    return point;
 }
 
 Record read_record(const Rows& row) {
@@ -252,26 +265,24 @@ private:
 /// It has connections of its own, so that provisioning takes none from a call.
 class Lookup final : public nead::PointLookup {
 public:
-    Lookup(const Home& home, std::shared_ptr<Pool> provisioning)
-        : pool_(home, schemas::nead, lookup_access), provisioning_(std::move(provisioning)) {}
+    Lookup(const Home& home, std::shared_ptr<Pool> provisioning, std::shared_ptr<VersionHints> hints)
+        : pool_(home, schemas::nead, lookup_access),
+          provisioning_(std::move(provisioning)),
+          hints_(std::move(hints)) {}
 
     std::vector<nead::ReferencePoint> find(std::span<const Mac> macs) override {
-        // One statement for them all, because starting one costs as much as finding a point.
-        static const std::string select = point_columns + "s.mac, z.points FROM ";
-        static const std::string wanted = joined_points +
-                                          "LEFT JOIN zoned_buildings z ON z.building = v.building "
-                                          "WHERE p.owner IS NOT NULL AND p.mac = ";
-        static const std::string sqlite = select + "json_each(?) j CROSS JOIN " + wanted + "j.value";
-        static const std::string postgresql = select + wanted + "ANY(?)";
         const Pool::Lease database = pool_.lease();
         const ScatteredReads scattered;
         std::vector<nead::ReferencePoint> points;
         points.reserve(macs.size());
-        for (Rows rows = database->query(database->pick(sqlite, postgresql), list_of(macs, *database));
-             rows.next();) {
-            nead::ReferencePoint& point = points.emplace_back(read_point(rows));
-            point.suspicious = !rows.is_null(6);
-            point.building_has_zones = rows.integer(7) > 0;
+        if (hints_) {
+            const Snapshot snapshot(*database);
+            const std::vector<Mac> rest = find_hinted(*database, macs, points);
+            const std::size_t hinted = points.size();
+            find_listed(*database, rest, points);
+            hints_->score(hinted, points.size());
+        } else {
+            find_listed(*database, macs, points);
         }
         if (database->is_postgresql()) {
             recent_.remember(macs, points, RecentPoints::Clock::now());
@@ -295,16 +306,52 @@ public:
     }
 
 private:
+    /// One statement for them all, because starting one costs as much as finding a point.
+    static void find_listed(Database& database, std::span<const Mac> macs,
+                            std::vector<nead::ReferencePoint>& points) {
+        static const std::string wanted = joined_points + zones + "WHERE p.owner IS NOT NULL AND p.mac = ";
+        static const std::string sqlite =
+            found_columns + "FROM json_each(?) j CROSS JOIN " + wanted + "j.value";
+        static const std::string postgresql = found_columns + "FROM " + wanted + "ANY(?)";
+        if (macs.empty()) {
+            return;
+        }
+        for (Rows rows = database.query(database.pick(sqlite, postgresql), list_of(macs, database));
+             rows.next();) {
+            points.push_back(read_found(rows));
+        }
+    }
+
+    /// A version stands if it is no deletion and none follows it. Returns the points that are still to find.
+    std::vector<Mac> find_hinted(Database& database, std::span<const Mac> macs,
+                                 std::vector<nead::ReferencePoint>& points) const {
+        static const std::string select =
+            found_columns +
+            "FROM json_each(?) j CROSS JOIN versions v LEFT JOIN suspects s ON s.mac = v.mac " + zones +
+            "WHERE v.id = j.value AND v.action <> 'deleted' "
+            "AND NOT EXISTS (SELECT 1 FROM versions later WHERE later.previous = j.value)";
+        std::vector<Mac> rest(macs.begin(), macs.end());
+        for (Rows rows = database.query(select, fmt::format("[{}]", fmt::join(hints_->guess(macs), ",")));
+             rows.next();) {
+            if (nead::ReferencePoint point = read_found(rows); std::erase(rest, point.mac) > 0) {
+                points.push_back(std::move(point));
+            }
+        }
+        return rest;
+    }
+
     Pool pool_;
     std::shared_ptr<Pool> provisioning_;
+    std::shared_ptr<VersionHints> hints_;
     RecentPoints recent_;
 };
 
 }  // namespace
 
-NeadStores open_nead(const Home& home) {
+NeadStores open_nead(const Home& home, std::shared_ptr<VersionHints> hints) {
     const auto pool = std::make_shared<Pool>(home, schemas::nead, provisioning_access);
-    return {std::make_shared<Lookup>(home, pool), std::make_shared<Points>(pool), open_accounts(pool)};
+    return {std::make_shared<Lookup>(home, pool, std::move(hints)), std::make_shared<Points>(pool),
+            open_accounts(pool)};
 }
 
 }  // namespace haligate::store

@@ -8,6 +8,8 @@
 
 namespace haligate::store {
 
+class VersionHints;
+
 /// The three faces of one database.
 struct NeadStores {
     std::shared_ptr<nead::PointLookup> lookup;
@@ -16,7 +18,7 @@ struct NeadStores {
 };
 
 /// Other processes and nodes may use the store at the same time, and a look-up never waits for a writer.
-/// Throws StoreError.
-NeadStores open_nead(const Home& home);
+/// `hints` are only for SQLite. Throws StoreError.
+NeadStores open_nead(const Home& home, std::shared_ptr<VersionHints> hints = nullptr);
 
 }  // namespace haligate::store

@@ -1,12 +1,18 @@
 #include "address/columns.hpp"
 #include "app/open_neam.hpp"
 #include "app/parts/parts.hpp"
+#include "store/version_hints.hpp"
 
 namespace haligate::app {
 
 /// Keeps a nead::PointLookup, nead::Neam, nead::Accounts and address::ColumnNames for later parts.
 void add_neam(Gateway& gateway) {
-    const store::NeadStores stores = store::open_nead(gateway.home());
+    const auto hints =
+        gateway.home().is_shared() ? nullptr : std::make_shared<store::VersionHints>(gateway.home());
+    const store::NeadStores stores = store::open_nead(gateway.home(), hints);
+    if (hints) {
+        hints->load_soon();
+    }
     gateway.keep(stores.lookup);
     gateway.keep(open_neam(stores, gateway.config(), gateway.home(), gateway.mapping_files()));
     gateway.make<nead::Accounts>(stores.accounts, gateway.config().table("neam"));
