@@ -140,14 +140,24 @@ bool EntryWriter::RecentKeys::add(std::uint64_t key) {
     return true;
 }
 
+EntryWriter::RecentKeys& EntryWriter::recent_of(std::uint64_t call_key) {
+    recent_.resize(std::size_t{1} << 17U);
+    return recent_[call_key % recent_.size()];
+}
+
+bool EntryWriter::is_new(const calls::Call& call) {
+    const std::uint64_t call_key = std::hash<std::string_view>()(call.id);
+    // Two nodes can each make a revision of the same number, but not at the same address.
+    return recent_of(call_key).add(mix(mix(call_key, std::hash<const void*>()(&call)), call.revision));
+}
+
 void EntryWriter::append(const Record& record, Section& section) {
     // Compression makes a shorter message smaller than its key would be.
     constexpr std::size_t worth_sharing = 512;
     const std::hash<std::string_view> hash;
     const std::string_view call_id = record.call ? record.call->id : std::string_view("");
     const std::uint64_t call_key = hash(call_id);
-    recent_.resize(std::size_t{1} << 17U);
-    RecentKeys& recent = recent_[call_key % recent_.size()];
+    RecentKeys& recent = recent_of(call_key);
     __builtin_prefetch(&recent);
     append_text(call_id, section.call_ids);
     std::string& out = section.entries;

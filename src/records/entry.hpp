@@ -46,6 +46,8 @@ struct Section {
 class EntryWriter {
 public:
     void append(const calls::Record& record, Section& section);
+    /// False if it has lately been asked about this same state of the call.
+    bool is_new(const calls::Call& call);
 
 private:
     /// The keys written lately for the calls that share it, newest first. One that is forgotten is merely
@@ -56,6 +58,8 @@ private:
 
         std::array<std::uint64_t, 8> keys{};
     };
+
+    RecentKeys& recent_of(std::uint64_t call_key);
 
     std::vector<RecentKeys> recent_;
 };

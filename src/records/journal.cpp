@@ -13,13 +13,20 @@
 namespace haligate::records {
 namespace {
 
+using Clock = std::chrono::steady_clock;
+
 constexpr auto storing_interval = std::chrono::milliseconds(200);
 constexpr auto purging_interval = std::chrono::minutes(10);
 constexpr std::size_t most_gathered_bytes = std::size_t{64} << 20U;
+/// Until this much is waiting, answers have most of a core that they share with the records.
+constexpr std::size_t unhurried_bytes = std::size_t{16} << 20U;
 /// Small enough to stay in the processor's cache, and for compressing it to hold up no answer on that core.
 constexpr std::size_t section_size = std::size_t{128} << 10U;
 /// In a surge, a block of this size is stored without waiting for the interval, for the same reason.
 constexpr std::size_t block_size = std::size_t{128} << 10U;
+/// Each summary changes pages far apart, which a surge's can share if they are stored together.
+constexpr std::size_t summaries_of_a_surge = 500;
+constexpr auto summarising_interval = std::chrono::seconds(1);
 
 class ArchivingJournal final : public Journal {
 public:
@@ -41,7 +48,6 @@ public:
     }
 
     void record(calls::Record record) override {
-        std::optional<CallSummary> summary = summary_of(record);
         std::unique_lock lock(mutex_);
         const std::size_t size_before = gathering_.section.entries.size();
         if (size_before > most_gathered_bytes) {
@@ -51,7 +57,9 @@ public:
         writer_.append(record, gathering_.section);
         gathering_.first = std::min(gathering_.first, record.time);
         gathering_.last = std::max(gathering_.last, record.time);
-        if (summary) {
+        const bool is_repeat =
+            record.call && record.kind < calls::Record::Kind::released && !writer_.is_new(*record.call);
+        if (std::optional<CallSummary> summary = is_repeat ? std::nullopt : summary_of(record)) {
             gathering_.calls.push_back(std::move(*summary));
         }
         if (size_before < section_size && is_section_full()) {
@@ -78,8 +86,6 @@ private:
     bool is_section_full() const { return gathering_.section.entries.size() >= section_size; }
 
     void store_until_stopped() {
-        using Clock = std::chrono::steady_clock;
-        give_way_to_answers();
         Gathering taken;
         for (Clock::time_point due = Clock::now() + storing_interval;;) {
             std::unique_lock lock(mutex_);
@@ -90,10 +96,12 @@ private:
                 std::swap(taken, gathering_);
             }
             lock.unlock();
+            const bool is_behind = taken.section.entries.size() + sealed_size_ > unhurried_bytes;
+            give_way_to_answers(is_behind || stopping ? Share::equal : Share::small);
             const bool was_full = block_.bytes.size() >= block_size;
             add_to_block(taken);
             if (stopping || Clock::now() >= due || (!was_full && block_.bytes.size() >= block_size)) {
-                store();
+                store(stopping || calls_.size() < summaries_of_a_surge || Clock::now() >= summaries_due_);
                 due = Clock::now() + storing_interval;
             }
             if (stopping) {
@@ -122,15 +130,19 @@ private:
     }
 
     /// A block that fails is kept and added to: later entries may refer to texts in it.
-    void store() {
+    void store(bool summarises) {
         try {
-            if (!block_.bytes.empty()) {
+            if (!block_.bytes.empty() || (summarises && !calls_.empty())) {
                 // Blocks are read in order of this, and one of slow answers must not pass those it refers to.
                 block_.last = std::max(block_.last, clock_.now());
-                archive_->append(block_, calls_);
+                const std::vector<CallSummary> none;
+                archive_->append(block_, summarises ? calls_ : none);
                 block_ = {};
-                calls_ = std::vector<CallSummary>();
-                sealed_size_ = 0;
+                if (summarises) {
+                    calls_ = std::vector<CallSummary>();
+                    summaries_due_ = Clock::now() + summarising_interval;
+                }
+                sealed_size_ = calls_.size() * sizeof(CallSummary);
             }
             if (clock_.uptime() >= next_purge_ && !archive_->purge(clock_.now() - retention_)) {
                 next_purge_ = clock_.uptime() + purging_interval;
@@ -163,6 +175,7 @@ private:
     Duration next_purge_{};
     Block block_;
     std::vector<CallSummary> calls_;
+    Clock::time_point summaries_due_;
     std::uint64_t drops_told_ = 0;
 
     std::atomic<std::size_t> sealed_size_ = 0;

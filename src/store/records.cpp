@@ -8,6 +8,7 @@
 
 #include "calls/merge.hpp"
 #include "store/reopening.hpp"
+#include "support/give_way.hpp"
 
 namespace haligate::store {
 namespace {
@@ -31,7 +32,10 @@ CallSummary summary_in(const Rows& row) {
 /// One for each call, in order of id: nodes that lock the same calls in the same order cannot deadlock.
 std::vector<CallSummary> merged(const std::vector<CallSummary>& calls) {
     std::vector<std::reference_wrapper<const CallSummary>> sorted(calls.begin(), calls.end());
-    std::ranges::stable_sort(sorted, [](const CallSummary& a, const CallSummary& b) { return a.id < b.id; });
+    std::ranges::stable_sort(sorted, [](const CallSummary& a, const CallSummary& b) {
+        offer_core();
+        return a.id < b.id;
+    });
     const auto take = [](std::string& known, const std::string& news) {
         if (!news.empty()) {
             known = news;
@@ -40,6 +44,7 @@ std::vector<CallSummary> merged(const std::vector<CallSummary>& calls) {
     std::vector<CallSummary> each;
     each.reserve(sorted.size());
     for (const CallSummary& call : sorted) {
+        offer_core();
         if (each.empty() || each.back().id != call.id) {
             each.push_back(call);
             continue;
@@ -100,8 +105,10 @@ public:
                                         database_.pick("?3", "?3::bytea")),
                             stored(*first_try), stored(latest_), Blob{block.bytes});
         }
-        database_.defer("INSERT INTO record_blocks (earliest, latest, entries) VALUES (?, ?, ?)",
-                        stored(block.first), stored(latest_), Blob{block.bytes});
+        if (!block.bytes.empty()) {
+            database_.defer("INSERT INTO record_blocks (earliest, latest, entries) VALUES (?, ?, ?)",
+                            stored(block.first), stored(latest_), Blob{block.bytes});
+        }
         transaction.commit();
         tried_since_.reset();
     }

@@ -84,6 +84,19 @@ TEST_F(JournalTest, ASurgeOfManySectionsIsKeptWholeAndInOrder) {
     EXPECT_EQ(found, count);
 }
 
+TEST_F(JournalTest, TheCallsOfASurgeAreListedWithoutFurtherRecords) {
+    std::size_t opened = 0;
+    with_journal([&] {
+        for (int surge = 0; surge < 2; ++surge) {
+            for (int call = 0; call < 1000; ++call) {
+                open({.msisdn = std::to_string(2'025'550'000 + opened++)});
+            }
+            EXPECT_TRUE(kit::eventually([&] { return archive->calls({.limit = 5000}).size() == opened; }));
+        }
+    });
+    archive->read_blocks(Time::min(), Time::max(), "", [](std::string_view block) { EXPECT_NE(block, ""); });
+}
+
 TEST_F(JournalTest, APeriodYieldsTheCallsThatStartedInIt) {
     with_journal([&] {
         for (const char* number : {"2025550101", "2025550102", "2025550103"}) {
