@@ -78,7 +78,7 @@ std::string unknown_command(const Command& parent, std::string_view word) {
 
 /// The parser would only call a misspelt command unexpected. Empty if there is none.
 std::string find_unknown_command(const Command& command, std::span<const std::string> words) {
-    if (command.subcommands.empty() || words.empty() || words.front().starts_with('-')) {
+    if (command.run || words.empty() || words.front().starts_with('-')) {
         return "";
     }
     const auto named = std::ranges::find(command.subcommands, words.front(), &Command::name);
