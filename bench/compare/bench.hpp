@@ -24,6 +24,8 @@ struct Bench {
     /// One gateway with `calls` live calls, and one with `points` reference points, started on first use.
     Site& with_calls();
     Site& with_points();
+    /// Until those two have nothing left to do on the core that another server is about to be measured on.
+    void await_rest() const;
 
     std::unique_ptr<Site> calls_site;
     std::unique_ptr<Site> points_site;
@@ -40,8 +42,9 @@ void compare_subscribe(Bench& bench);
 void compare_invite(Bench& bench);
 
 // latency.cpp
-/// `delays` are milliseconds, in rising order.
-void state_latency(Bench& bench, const std::string& what, const std::vector<double>& delays, double limit);
+/// Runs a paced load. `limit` is for the 99th percentile, in milliseconds; a baseline has none.
+void state_latency(Bench& bench, const std::string& what, std::optional<double> limit,
+                   const std::function<std::vector<Wait>()>& load);
 void measure_latency(Bench& bench);
 
 // capacity.cpp

@@ -95,10 +95,12 @@ void measure_memory(Bench& bench) {
 
 void measure_start_up(Bench& bench) {
     constexpr double most_seconds = 2;
-    const double seconds = bench.with_points().start_up_seconds();
+    Site site({.data = cached_nead(bench.cache, bench.points, bench.report)});
+    const double seconds = site.start_up_seconds();
     bench.report.state("Starting with " + count_of(bench.points, "reference points"),
-                       fmt::format("{:.2f} s", seconds), fmt::format("under {} s", most_seconds),
-                       seconds < most_seconds);
+                       fmt::format("{:.2f} s; at rest after {:.1f} s, in {:.0f} MB", seconds,
+                                   site.settling_seconds(), site.gateway().process().resident_megabytes()),
+                       fmt::format("under {} s", most_seconds), seconds < most_seconds);
 }
 
 void measure_growth(Bench& bench) {

@@ -152,18 +152,18 @@ Tally Load::exactly(std::uint64_t count) {
     return flat_out(std::numeric_limits<double>::infinity(), count);
 }
 
-std::vector<double> Load::paced(double rate, double seconds) {
+std::vector<Wait> Load::paced(double rate, double seconds) {
     Connections& all = *connections_;
     const std::uint64_t first = all.asked;
     const auto total = static_cast<std::uint64_t>(rate * seconds) + 1;
-    std::vector<double> delays;
-    delays.reserve(total);
+    std::vector<Wait> waits(total);  // touched now, so that no page fault holds up the schedule
+    waits.clear();
     const Clock::time_point start = Clock::now();
     const std::function<void(std::uint64_t)> note = [&](std::uint64_t number) {
-        delays.push_back(1e3 * (seconds_since(start) - static_cast<double>(number - first) / rate));
+        waits.push_back({time_due(start, number - first, rate), Clock::now()});
     };
     // It never sleeps, because waking takes longer than the gap between two requests.
-    for (Clock::time_point heard = start; delays.size() < total;) {
+    for (Clock::time_point heard = start; waits.size() < total;) {
         all.ask_until(first + std::min(static_cast<std::uint64_t>(seconds_since(start) * rate) + 1, total));
         if (all.listen(Duration::zero(), note)) {
             heard = Clock::now();
@@ -171,8 +171,7 @@ std::vector<double> Load::paced(double rate, double seconds) {
             throw std::runtime_error("an answer never came");
         }
     }
-    std::ranges::sort(delays);
-    return delays;
+    return waits;
 }
 
 std::size_t Load::answer_size() const {

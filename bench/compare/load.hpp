@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "report.hpp"
+#include "stalls.hpp"
 
 namespace haligate::bench {
 
@@ -54,9 +55,9 @@ public:
     /// Each answer makes room for the next request, until the time or the count is reached.
     Tally flat_out(double seconds, std::uint64_t most = UINT64_MAX);
     Tally exactly(std::uint64_t count);
-    /// Requests fall due at a fixed rate, whatever the server does. Returns each one's milliseconds from when
-    /// it was due, in rising order, so that a stall counts against every request that it held up.
-    std::vector<double> paced(double rate, double seconds);
+    /// Requests fall due at a fixed rate, whatever the server does. Each waits from when it was due, so that
+    /// a pause counts against every request that it held up.
+    std::vector<Wait> paced(double rate, double seconds);
 
     /// Of the last answer.
     std::size_t answer_size() const;

@@ -2,6 +2,8 @@
 
 #include <filesystem>
 #include <stdexcept>
+#include <thread>
+#include <utility>
 
 #include <sched.h>
 #include <sys/resource.h>
@@ -47,6 +49,11 @@ double seconds_since(Clock::time_point start) {
     return std::chrono::duration<double>(Clock::now() - start).count();
 }
 
+Clock::time_point time_due(Clock::time_point start, std::uint64_t request, double rate) {
+    return start + std::chrono::duration_cast<Clock::duration>(
+                       std::chrono::duration<double>(static_cast<double>(request) / rate));
+}
+
 const std::vector<int>& all_cores() {
     static const std::vector<int> cores = allowed_cores();
     return cores;
@@ -82,6 +89,22 @@ double processor_seconds(const kit::Process& process) {
         }
     }
     return seconds;
+}
+
+double await_rest(const kit::Process& process) {
+    // Longer than the gateway puts off any work.
+    constexpr std::chrono::milliseconds pause(1200);
+    constexpr double idling_seconds = 0.005;
+    const Clock::time_point start = Clock::now();
+    Clock::time_point busy = start;
+    for (double used = processor_seconds(process); Clock::now() - busy < pause;) {
+        std::this_thread::sleep_for(pause / 12);
+        if (const double before = std::exchange(used, processor_seconds(process));
+            used - before > idling_seconds) {
+            busy = Clock::now();
+        }
+    }
+    return std::chrono::duration<double>(busy - start).count();
 }
 
 double own_processor_seconds() {

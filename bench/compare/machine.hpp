@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <vector>
 
 #include "kit/process.hpp"
@@ -10,6 +11,8 @@ namespace haligate::bench {
 using Clock = std::chrono::steady_clock;
 
 double seconds_since(Clock::time_point start);
+/// On a schedule of `rate` requests a second.
+Clock::time_point time_due(Clock::time_point start, std::uint64_t request, double rate);
 
 /// The cores that this program was started with. Servers get the first, and load the last.
 const std::vector<int>& all_cores();
@@ -30,7 +33,9 @@ private:
 
 /// The processor time, user and system, that a process and the living members of its group have used.
 double processor_seconds(const kit::Process& process);
-/// The same for this program, and for the processes that it has waited for.
+/// Returns the seconds until it had nothing left to do.
+double await_rest(const kit::Process& process);
+/// The processor time of this program, and of the processes that it has waited for.
 double own_processor_seconds();
 
 }  // namespace haligate::bench

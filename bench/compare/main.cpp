@@ -72,6 +72,7 @@ int run(const app::Arguments& arguments) {
     const std::vector<std::string> chosen = arguments.texts("ROW");
     for (const Row& row : rows) {
         if (chosen.empty() || std::ranges::count(chosen, row.name) > 0) {
+            bench.await_rest();
             row.run(bench);
         }
     }
@@ -85,8 +86,17 @@ Site& Bench::with_calls() {
     if (!calls_site) {
         calls_site = std::make_unique<Site>(Site::Options{.config = "held.dispatch_wait = '10m'"});
         calls_site->open_calls(calls);
+        await_rest();
     }
     return *calls_site;
+}
+
+void Bench::await_rest() const {
+    for (Site* site : {calls_site.get(), points_site.get()}) {
+        if (site != nullptr) {
+            bench::await_rest(site->gateway().process());
+        }
+    }
 }
 
 Site& Bench::with_points() {

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <fmt/core.h>
 
 #include "bench.hpp"
@@ -35,15 +37,15 @@ struct Baseline {
 };
 
 void measure_under_load(Bench& bench, const std::string& work, const SipWorkload& workload, double top_rate) {
-    const SipOutcome half = pace(workload, {top_rate / 2}, bench.seconds).at(0);
-    const std::string at_half =
-        fmt::format("{} at {} a second, half of its top rate", work, grouped(top_rate / 2));
-    if (half.delays.size() == half.sent) {
-        state_latency(bench, at_half, half.delays, 2);
-    } else {
-        bench.report.state(at_half, fmt::format("{} of {} answered", half.delays.size(), half.sent), "all",
-                           false);
-    }
+    state_latency(bench, fmt::format("{} at {} a second, half of its top rate", work, grouped(top_rate / 2)),
+                  2, [&] {
+                      SipOutcome half = std::move(pace(workload, {top_rate / 2}, bench.seconds).at(0));
+                      if (half.waits.size() < half.sent) {
+                          throw std::runtime_error(
+                              fmt::format("{}: {} of {} were answered", work, half.waits.size(), half.sent));
+                      }
+                      return std::move(half.waits);
+                  });
 
     constexpr double quiet_rate = 50;
     const std::vector<SipOutcome> peers = pace(workload, {top_rate * 3, quiet_rate}, bench.seconds);
@@ -55,10 +57,11 @@ void measure_under_load(Bench& bench, const std::string& work, const SipWorkload
         fmt::format(
             "{:.0f}% of the top rate served; of {} sent, {} refused and {} lost. A quiet peer had {} of {} "
             "answers, the slowest in {:.0f} ms",
-            100 * goodput, noisy.sent, noisy.refused, noisy.sent - noisy.refused - noisy.delays.size(),
-            quiet.delays.size(), quiet.sent, quiet.delays.empty() ? 0 : quiet.delays.back()),
+            100 * goodput, noisy.sent, noisy.refused, noisy.sent - noisy.refused - noisy.waits.size(),
+            quiet.waits.size(), quiet.sent,
+            quiet.waits.empty() ? 0 : std::ranges::max(quiet.waits, {}, &Wait::milliseconds).milliseconds()),
         "half of the top rate, and all of the quiet peer's",
-        goodput >= 0.5 && quiet.delays.size() == quiet.sent);
+        goodput >= 0.5 && quiet.waits.size() == quiet.sent);
 }
 
 /// Gives Kamailio the document that the gateway writes for each call.
@@ -106,6 +109,7 @@ void compare_subscribe(Bench& bench) {
         lines[i] = fmt::format("{};{}", site.calls()[call].token, call);
     }
     const Tally ours = play(site.gateway().process(), address, "load_fetch", lines, flat_out(bench));
+    bench.await_rest();
     const auto call_for = [&](std::uint64_t number) { return scattered(ours.answers + number, bench.calls); };
     measure_under_load(bench, work,
                        {address, "SUBSCRIBE", [&](std::uint64_t number) { return uri_of(call_for(number)); },
@@ -115,6 +119,7 @@ void compare_subscribe(Bench& bench) {
                                    std::string_view::npos;
                         }},
                        ours.rate());
+    bench.await_rest();
     // Last, because Kamailio's workers go on freeing their memory on the gateway's core after it has ended.
     Baseline baseline("kamailio_presence.cfg");
     publish(baseline, lines, uri_of(0));
@@ -130,11 +135,13 @@ void compare_invite(Bench& bench) {
     report_calls(gateway, bench.calls);
     kit::haligate({"import", "boundaries", "-", "--data", gateway.data_folder()},
                   kit::two_towns(west, "sip:sos@east.example.test"));
+    await_rest(gateway.process());
     std::vector<std::string> lines(bench.calls);
     for (std::size_t i = 0; i < lines.size(); ++i) {
         lines[i] = number_of(scattered(i, lines.size()));
     }
     const Tally ours = play(gateway.process(), gateway.address("sip"), "load_invite", lines, flat_out(bench));
+    await_rest(gateway.process());
     measure_under_load(
         bench, work,
         {gateway.address("sip"), "INVITE", [](std::uint64_t) { return "urn:service:sos"; },

@@ -31,9 +31,9 @@ public:
             socket_.send(request(workload_.method, outcome.sent, workload_.headers(outcome.sent)));
         }
         for (std::string message; !(message = socket_.receive(Duration(0))).empty();) {
-            take(message, seconds_since(start));
+            take(message, start);
         }
-        return outcome.refused + outcome.delays.size() < is_settled_.size();
+        return outcome.refused + outcome.waits.size() < is_settled_.size();
     }
 
     SipOutcome outcome;
@@ -43,7 +43,8 @@ private:
         return socket_.sip_request(method, workload_.uri(number), prefix_ + std::to_string(number), headers);
     }
 
-    void take(const std::string& message, double now) {
+    void take(const std::string& message, Clock::time_point start) {
+        const Clock::time_point now = Clock::now();
         const std::string id = kit::sip_header(message, "Call-ID");
         if (!id.starts_with(prefix_) || message.starts_with("SIP/2.0 100") ||
             message.starts_with("SIP/2.0 200")) {
@@ -64,8 +65,8 @@ private:
         if (message.starts_with("SIP/2.0 503") && !kit::sip_header(message, "Retry-After").empty()) {
             ++outcome.refused;
         } else if (workload_.is_right(number, message)) {
-            outcome.delays.push_back(1000 * (now - static_cast<double>(number) / rate_));
-            outcome.timely += now <= seconds_ ? 1 : 0;
+            outcome.waits.push_back({time_due(start, number, rate_), now});
+            outcome.timely += seconds_since(start) <= seconds_ ? 1 : 0;
         } else {
             throw std::runtime_error("a wrong answer came: " + message);
         }
@@ -115,7 +116,6 @@ std::vector<SipOutcome> pace(const SipWorkload& workload, const std::vector<doub
     }
     std::vector<SipOutcome> outcomes;
     for (Peer& peer : peers) {
-        std::ranges::sort(peer.outcome.delays);
         outcomes.push_back(std::move(peer.outcome));
     }
     return outcomes;

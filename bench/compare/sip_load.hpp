@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "report.hpp"
+#include "stalls.hpp"
 
 namespace haligate::bench {
 
@@ -31,8 +32,8 @@ struct SipOutcome {
     std::uint64_t refused = 0;
     /// The right answers that came before the last request was due.
     std::uint64_t timely = 0;
-    /// For every right answer, its milliseconds from when the request was due, in rising order.
-    std::vector<double> delays;
+    /// One for every right answer.
+    std::vector<Wait> waits;
 };
 
 /// One peer for each rate, all at once. A wrong answer throws.

@@ -64,6 +64,8 @@ Site::Site(const Options& options) {
     gateway_ = std::make_unique<kit::RunningGateway>(kit::RunningGateway::Options{
         .config = options.config, .data_folder = data_.path(), .store = options.store});
     start_up_seconds_ = seconds_since(start);
+    // It answers from now on, but reads its hints for the NEAD in the background.
+    settling_seconds_ = start_up_seconds_ + await_rest(gateway_->process());
 }
 
 Tally Site::open_calls(std::size_t count) {

@@ -35,6 +35,8 @@ public:
     kit::RunningGateway& gateway() { return *gateway_; }
     const std::vector<Call>& calls() const { return calls_; }
     double start_up_seconds() const { return start_up_seconds_; }
+    /// Until it had nothing left to do.
+    double settling_seconds() const { return settling_seconds_; }
 
     /// Each has an address, a position and a pressure, and is acknowledged as durable.
     Tally open_calls(std::size_t count);
@@ -53,6 +55,7 @@ private:
     TemporaryFolder data_;
     std::unique_ptr<kit::RunningGateway> gateway_;
     double start_up_seconds_ = 0;
+    double settling_seconds_ = 0;
     std::vector<Call> calls_;
 };
 
