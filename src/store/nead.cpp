@@ -276,7 +276,6 @@ public:
         std::vector<nead::ReferencePoint> points;
         points.reserve(macs.size());
         if (hints_) {
-            const Snapshot snapshot(*database);
             const std::vector<Mac> rest = find_hinted(*database, macs, points);
             const std::size_t hinted = points.size();
             find_listed(*database, rest, points);
@@ -331,7 +330,11 @@ private:
             "WHERE v.id = j.value AND v.action <> 'deleted' "
             "AND NOT EXISTS (SELECT 1 FROM versions later WHERE later.previous = j.value)";
         std::vector<Mac> rest(macs.begin(), macs.end());
-        for (Rows rows = database.query(select, fmt::format("[{}]", fmt::join(hints_->guess(macs), ",")));
+        const std::vector<std::int64_t> versions = hints_->guess(macs);
+        if (versions.empty()) {
+            return rest;
+        }
+        for (Rows rows = database.query(select, fmt::format("[{}]", fmt::join(versions, ",")));
              rows.next();) {
             if (nead::ReferencePoint point = read_found(rows); std::erase(rest, point.mac) > 0) {
                 points.push_back(std::move(point));

@@ -55,7 +55,7 @@ void give_way_to_answers(Share share) {
 }
 
 void offer_core() {
-    if (!own_share || Clock::now() - last_offer < time_between_offers) {
+    if (Clock::now() - last_offer < time_between_offers) {
         return;
     }
     if (own_share == Share::small) {

@@ -14,7 +14,7 @@ enum class Share { equal, small };
 /// Lets the threads that asked for prompt turns interrupt the calling one.
 void give_way_to_answers(Share share = Share::equal);
 
-/// In a thread that gives way, lets the kernel hand the core over now, if another's turn has come. Call it
+/// Lets the kernel hand the core over now, if another's turn has come. Call it
 /// every few dozen microseconds of a long job.
 void offer_core();
 

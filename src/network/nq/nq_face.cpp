@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "haligate/base/text.hpp"
+#include "support/give_way.hpp"
 #include "support/log.hpp"
 
 namespace haligate::network {
@@ -82,6 +83,7 @@ std::string NqFace::note_corr_id(const net::HttpRequest& request, const net::Cli
 }
 
 void NqFace::enqueue(Waiting waiting) {
+    offer_core();  // or a steady stream of queries would keep the worker from them
     std::unique_lock lock(mutex_);
     if (waiting_.size() >= most_waiting || !sources_.admission.admits(calls::Rank::rebid)) {
         lock.unlock();
