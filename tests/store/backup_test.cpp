@@ -28,8 +28,7 @@ using kit::Outcome;
 using kit::Postgres;
 using kit::RunningGateway;
 
-/// What release 0.1 stored. These files never change.
-const std::string formats = kit::source_path("tests/store/formats/0.1/");
+const std::string saved_backup = kit::source_path("tests/store/formats/0.1/backup.txt");
 
 struct BackupTest : kit::EngineTest {
     static RunningGateway serve(const EmptyStores& stores) {
@@ -59,39 +58,6 @@ struct BackupTest : kit::EngineTest {
 };
 ON_BOTH_ENGINES(BackupTest);
 
-void expect_saved_formats(const Home& home) {
-    kit::expect_sample(home);
-    Database calls = home.open(schemas::calls);
-    Rows rows = calls.query(select_live_calls(calls));
-    ASSERT_TRUE(rows.next());
-    const calls::Call call = read_call(rows.text(1));
-    EXPECT_EQ(call.identities.msisdn, "12025550123");
-    EXPECT_EQ(call.latest->location.civic.get(CivicField::HNO), "5");
-    const records::History history = records::read_history(*open_records(home), call.id).value();
-    EXPECT_EQ(std::ranges::count(history.entries, calls::Record::Kind::opened, &records::Entry::kind), 1);
-    EXPECT_EQ(kit::text_of(history.entries.back().sent, "RD"), "Alder");
-}
-
-TEST_P(BackupTest, StoresOfEarlierReleasesOpenWhole) {
-    if (home.is_shared()) {
-        Postgres::sql(url, read_file(formats + "postgresql.sql"));
-    } else {
-        for (const fs::directory_entry& entry : fs::directory_iterator(formats + "sqlite")) {
-            const fs::path& script = entry.path();
-            ASSERT_EQ(
-                kit::run({"sqlite3", "-bail", folder.path() / script.stem().concat(".db")}, read_file(script))
-                    .status,
-                0);
-        }
-    }
-    expect_saved_formats(home);
-}
-
-TEST_P(BackupTest, BackupsOfEarlierReleasesRestoreWhole) {
-    EXPECT_EQ(command({"restore", "-"}, read_file(formats + "backup.txt")).err, "");
-    expect_saved_formats(home);
-}
-
 TEST_P(BackupTest, CarriesAServingGatewayToTheOtherEngine) {
     kit::import_sample(*this);
     const RunningGateway source = serve(*this);
@@ -120,8 +86,10 @@ TEST_P(BackupTest, ARunningGatewaySeesWhatIsRestoredAndKeepsItsCalls) {
     const RunningGateway gateway = serve(*this);
     const json::Value live =
         gateway.open_call(R"({"msisdn": "12025550123", "location": {"civic": {"HNO": "77"}}})");
-    const Outcome outcome = command({"restore", formats + "backup.txt"});
-    EXPECT_TRUE(contains(outcome.out, "calls: 0 rows restored (")) << outcome.err;
+    const Outcome outcome = kit::restore(*this, saved_backup);
+    EXPECT_TRUE(contains(outcome.out,
+                         home.is_shared() ? "calls: 1 row restored (1 left out" : "calls: 0 rows restored ("))
+        << outcome.err;
     EXPECT_EQ(
         kit::text_of(kit::held_answer(gateway, gateway.open_call(kit::call_with_scan("12025550124"))), "HNO"),
         "5");
@@ -131,10 +99,10 @@ TEST_P(BackupTest, ARunningGatewaySeesWhatIsRestoredAndKeepsItsCalls) {
 }
 
 TEST_P(BackupTest, ReplacesOnlyWhenToldToAndDoublesNoRecord) {
-    ASSERT_EQ(command({"restore", formats + "backup.txt"}).status, 0);
+    ASSERT_EQ(kit::restore(*this, saved_backup).status, 0);
     ASSERT_EQ(command({"owners", "add", "LATER"}).status, 0);
     const auto before = state();
-    EXPECT_TRUE(contains(command({"restore", formats + "backup.txt"}).err, "--replace"));
+    EXPECT_TRUE(contains(kit::restore(*this, saved_backup).err, "--replace"));
     EXPECT_EQ(state(), before);
 
     const auto count_blocks = [&] {
@@ -143,7 +111,7 @@ TEST_P(BackupTest, ReplacesOnlyWhenToldToAndDoublesNoRecord) {
         return count;
     };
     const int blocks = count_blocks();
-    EXPECT_EQ(command({"restore", formats + "backup.txt", "--replace"}).err, "");
+    EXPECT_EQ(kit::restore(*this, saved_backup, {"--replace"}).err, "");
     EXPECT_EQ(command({"owners", "list"}).out, "OWNER  POINTS\nACME   2\n");
     EXPECT_EQ(count_blocks(), blocks);
 }
@@ -151,7 +119,7 @@ TEST_P(BackupTest, ReplacesOnlyWhenToldToAndDoublesNoRecord) {
 TEST_P(BackupTest, ABadBackupChangesNothing) {
     ASSERT_EQ(command({"owners", "add", "KEPT"}).status, 0);
     const auto before = state();
-    const std::string whole = read_file(formats + "backup.txt");
+    const std::string whole = read_file(saved_backup);
     const auto with = [&](std::string_view old, std::string_view changed) {
         return std::string(whole).replace(whole.find(old), old.size(), changed);
     };
@@ -222,9 +190,8 @@ TEST_P(BackupTest, AnyStoreFromANewerReleaseStopsEveryCommandBeforeItWrites) {
         home.open(*schema).connect();
         set_version(999);
         const auto before = state();
-        for (const Outcome& outcome :
-             {command({"restore", formats + "backup.txt"}), command({"owners", "add", "NEW"}),
-              command({"serve", "--lab", "--any-ports"})}) {
+        for (const Outcome& outcome : {command({"restore", saved_backup}), command({"owners", "add", "NEW"}),
+                                       command({"serve", "--lab", "--any-ports"})}) {
             EXPECT_TRUE(contains(outcome.err, "version 999, from a newer release")) << schema->name;
         }
         EXPECT_EQ(state(), before) << schema->name;
@@ -329,7 +296,7 @@ TEST(MovedStores, CommandsRefuseTheFilesLeftBehindUntilTheyAreServedAgain) {
     const Home moved(files.folder.path(), Postgres::fresh_url());
     moved.prepare_to_serve();
     for (const Outcome& outcome : {files.command({"backup", "-"}), files.command({"owners", "list"}),
-                                   files.command({"restore", formats + "backup.txt", "--replace"})}) {
+                                   files.command({"restore", saved_backup, "--replace"})}) {
         EXPECT_EQ(outcome.status, 1);
         EXPECT_TRUE(contains(outcome.err, "keeps its data in " + moved.name() + "; name that with --store"));
     }

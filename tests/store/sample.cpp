@@ -70,6 +70,14 @@ void expect_sample(const store::Home& home) {
     EXPECT_EQ(store::Lines(home, "44", alarms).find("02079460123").value().address_lines.at(0), "Flat 1\\2");
 }
 
+Outcome restore(const EmptyStores& stores, const std::string& backup, std::vector<std::string> options) {
+    options.insert(options.begin(), {"restore", backup});
+    if (stores.home.is_shared()) {
+        options.insert(options.end(), {"--data", stores.folder.path()});
+    }
+    return stores.command(std::move(options));
+}
+
 std::string call_with_scan(const std::string& msisdn) {
     return R"({"msisdn": ")" + msisdn +
            R"(", "location": {"scan": [{"mac": "A0-12-34-56-78-90", "rssi": -40, "serving": true}]}})";
