@@ -1,6 +1,5 @@
 #include "lab/clients/sip_subscriber.hpp"
 
-#include <algorithm>
 #include <array>
 #include <condition_variable>
 #include <deque>
@@ -15,6 +14,7 @@
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/filter.hpp"
 #include "net/sip/agent.hpp"
+#include "net/sip/destination.hpp"
 
 namespace haligate::lab {
 namespace {
@@ -23,33 +23,6 @@ namespace sip = net::sip;
 using std::chrono::seconds;
 
 constexpr std::size_t most_kept = 1000;
-
-sip::Transport choose_transport(const SipTarget& target) {
-    const std::string named = to_lower(sip::parameter(target.uri, "transport").value_or(""));
-    if (starts_ignoring_case(target.uri, "sips:")) {
-        if (target.transport.value_or(sip::Transport::tls) != sip::Transport::tls) {
-            throw BadInput("a sips: URI is reached only by TLS");
-        }
-        return sip::Transport::tls;
-    }
-    for (const sip::Transport each : {sip::Transport::tcp, sip::Transport::tls}) {
-        if (named == name_of(each)) {
-            return target.transport.value_or(each);
-        }
-    }
-    return target.transport.value_or(sip::Transport::udp);
-}
-
-net::Endpoint server_of(std::string_view uri, sip::Transport transport) {
-    const bool is_printable =
-        std::ranges::all_of(uri, [](char c) { return c > ' ' && c <= '~' && c != '>'; });
-    if (!is_printable || (!starts_ignoring_case(uri, "sip:") && !starts_ignoring_case(uri, "sips:"))) {
-        throw BadInput(quote(uri) + " is not a sip: or sips: URI");
-    }
-    uri.remove_prefix(uri.find(uri.find('@') == std::string_view::npos ? ':' : '@') + 1);
-    return net::Endpoint::parse(uri.substr(0, uri.find_first_of(";?")),
-                                transport == sip::Transport::tls ? 5061 : 5060);
-}
 
 std::string numeric_host(const sockaddr* address, socklen_t size) {
     std::array<char, NI_MAXHOST> host{};
@@ -130,8 +103,9 @@ SipNotification read_notification(const sip::Request& request, Time arrived) {
 class SipSubscriber::State {
 public:
     explicit State(const SipTarget& target) : timeout_(target.options.timeout) {
-        const sip::Transport transport = choose_transport(target);
-        const net::Endpoint server = server_of(target.uri, transport);
+        const sip::Destination destination = sip::destination_of(target.uri, target.transport);
+        const sip::Transport transport = destination.transport;
+        const net::Endpoint& server = destination.next_hop;
         const Path path = find_path(server);
         server_name_ = fmt::format("{} by {}", server.text(), to_upper(name_of(transport)));
         if (transport == sip::Transport::tls) {

@@ -9,6 +9,7 @@
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
 #include "haligate/codec/xml.hpp"
+#include "net/sip/destination.hpp"
 #include "support/log.hpp"
 
 namespace haligate::network {
@@ -76,19 +77,6 @@ sip::Request subscribe_request(std::string_view session, seconds expires) {
 
 }  // namespace
 
-sip::Destination destination_of(const std::string& uri) {
-    if (!uri.starts_with("sip:") && !uri.starts_with("sips:")) {
-        throw BadInput(quote(uri) + " is not a sip: or sips: URI");
-    }
-    const std::string named =
-        uri.starts_with("sips:") ? "tls" : to_lower(sip::parameter(uri, "transport").value_or(""));
-    const sip::Transport plain = named == "tcp" ? sip::Transport::tcp : sip::Transport::udp;
-    const std::string host = uri.substr(uri.find(uri.find('@') == std::string::npos ? ':' : '@') + 1);
-    return {.uri = uri,
-            .next_hop = net::Endpoint::parse(sip::main_value(host), named == "tls" ? 5061 : 5060),
-            .transport = named == "tls" ? sip::Transport::tls : plain};
-}
-
 struct DialogWatch::Subscription {
     std::string call_id;
     std::string session;
@@ -139,7 +127,7 @@ void DialogWatch::begin(const SubscriptionPtr& subscription) {
         }
         return;
     }
-    sip::Destination destination = destination_of(subscription->notifier);
+    sip::Destination destination = sip::destination_of(subscription->notifier);
     destination.from = own_uri_;
     subscription->dialog = agent_.begin_dialog(
         destination, [this, weak = std::weak_ptr(subscription)](const sip::TransactionPtr& transaction) {

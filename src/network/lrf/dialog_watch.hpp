@@ -13,9 +13,6 @@
 
 namespace haligate::network {
 
-/// Where a request for this sip: URI goes. Throws BadInput.
-net::sip::Destination destination_of(const std::string& uri);
-
 /// Releases a call when its E-CSCF says that the dialog has ended (RFC 4235; ATIS-0700042 Annex A, steps 11
 /// and 33). A subscription that fails is tried again. Meanwhile the call may well be live, so it is left to
 /// its timer, but in the end its ESRK is taken back. Use it only on the agent's thread.

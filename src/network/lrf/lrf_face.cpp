@@ -9,6 +9,7 @@
 #include "haligate/base/text.hpp"
 #include "haligate/codec/held.hpp"
 #include "net/http/fetch.hpp"
+#include "net/sip/destination.hpp"
 #include "net/sip/text.hpp"
 #include "network/lrf/invite.hpp"
 
@@ -103,7 +104,7 @@ LrfSettings LrfSettings::read(const settings::Table& table) {
                              client.text("subscribe_to", ""), client.flag("trust_from", false)});
         try {
             if (std::string& uri = s.clients.back().subscribe_to; !uri.empty()) {
-                uri = destination_of(routing::checked_uri(uri)).uri;
+                uri = net::sip::destination_of(routing::checked_uri(uri)).uri;
             }
         } catch (const BadInput& error) {
             client.fail("subscribe_to", error.what());
