@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <ranges>
 
+#include "location/stand_in.hpp"
+
 namespace haligate::calls {
 namespace {
 
@@ -21,11 +23,6 @@ std::string imei_body(const std::string& imei) {
     return imei.substr(0, 14);
 }
 
-bool is_stand_in(const std::string& number) {
-    const std::string national = national_number(number);
-    return national.size() == 10 && national.starts_with("911");
-}
-
 }  // namespace
 
 bool Directory::same_number(const std::string& a, const std::string& b) const {
@@ -36,7 +33,7 @@ bool Directory::same_number(const std::string& a, const std::string& b) const {
 std::vector<std::string> Directory::caller_keys(const Identities& identities) const {
     std::vector<std::string> keys{imsi_key + identities.imsi, imei_key + imei_body(identities.imei),
                                   uri_key + identities.uri};
-    if (!is_stand_in(identities.msisdn)) {
+    if (!is_stand_in(national_number(identities.msisdn))) {
         keys.push_back(number_key + international_number(identities.msisdn, country_code_));
     }
     std::erase_if(keys, [](const std::string& key) { return key.size() == 1; });
@@ -48,7 +45,8 @@ std::vector<std::string> Directory::keys_of(const Call& call) const {
     std::vector<std::string> keys;
     if (!call.superseded) {
         keys = caller_keys(identities);
-        if (const std::string callback = callback_number(identities); is_stand_in(callback)) {
+        if (const std::string callback = callback_number(identities);
+            is_stand_in(national_number(callback))) {
             keys.push_back(stand_in_key + national_number(callback));
         }
         // Switches differ on whether the check digit is one of the seven.
@@ -132,7 +130,7 @@ std::vector<CallPtr> Directory::sharing_identity(const Identities& keys) const {
 /// The readings of a number that caller_keys() does not make.
 std::vector<CallPtr> Directory::by_number(const Identities& keys) const {
     const std::string& number = keys.msisdn;
-    if (is_stand_in(number)) {
+    if (is_stand_in(national_number(number))) {
         std::vector<CallPtr> found = under(stand_in_key + national_number(number));
         if (found.size() > 1) {
             std::erase_if(found, [&](const CallPtr& call) {
@@ -157,7 +155,8 @@ bool Directory::contradict(const Identities& a, const Identities& b) const {
     const auto both = [&](std::string Identities::* member) {
         return !(a.*member).empty() && !(b.*member).empty();
     };
-    const bool numbers_count = both(&Identities::msisdn) && !is_stand_in(a.msisdn) && !is_stand_in(b.msisdn);
+    const bool numbers_count = both(&Identities::msisdn) && !is_stand_in(national_number(a.msisdn)) &&
+                               !is_stand_in(national_number(b.msisdn));
     return (numbers_count && !same_number(a.msisdn, b.msisdn)) ||
            (both(&Identities::imsi) && a.imsi != b.imsi) ||
            (both(&Identities::imei) && imei_body(a.imei) != imei_body(b.imei));

@@ -6,6 +6,7 @@
 
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
+#include "location/stand_in.hpp"
 
 namespace haligate::lcs {
 namespace {
@@ -165,8 +166,7 @@ std::string read_msisdn(std::string_view digits, Losses& losses) {
         return {};
     }
     // It is international, unless it stands in for a phone that has no number.
-    const bool stands_in = digits.size() == 10 && digits.starts_with("911");
-    return (stands_in ? "" : "+") + std::string(digits);
+    return (is_stand_in(digits) ? "" : "+") + std::string(digits);
 }
 
 std::string satellite_method(bool is_gps, bool is_assisted) {

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "location/placeholder.hpp"
+#include "location/stand_in.hpp"
 #include "support/log.hpp"
 
 namespace haligate::network {
@@ -38,8 +39,7 @@ bool numbers_agree(const std::string& a, const std::string& b) {
 /// Nothing if the server speaks of someone else, as it may once an ESRK has been reused.
 std::optional<Identities> news_of(const Identities& known, Identities told) {
     const std::string number = national_number(told.msisdn);
-    const bool is_stand_in = number.size() == 10 && number.starts_with("911");
-    if (is_stand_in || number == national_number(known.esrk)) {
+    if (is_stand_in(number) || number == national_number(known.esrk)) {
         told.msisdn.clear();
     }
     const bool other_number = !numbers_agree(known.msisdn, told.msisdn) &&
