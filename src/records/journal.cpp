@@ -7,6 +7,7 @@
 #include <thread>
 #include <utility>
 
+#include "base/counts.hpp"
 #include "records/entry.hpp"
 #include "support/give_way.hpp"
 
@@ -153,7 +154,8 @@ private:
         }
         const std::uint64_t ever = dropped_;
         if (const std::uint64_t lately = ever - std::exchange(drops_told_, ever); lately > 0) {
-            raise(std::to_string(lately) + " records came faster than they could be stored");
+            raise(counted(lately, "record came faster than it", "records came faster than they") +
+                  " could be stored");
         } else {
             alarms_.clear("store.records");
         }
