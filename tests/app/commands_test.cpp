@@ -201,6 +201,16 @@ TEST(CommandLine, CallsSaysWhichPsapHoldsAnEarlierFix) {
         contains(haligate({"calls", "unmatched", "--data", gateway.data_folder()}).err, "No message"));
 }
 
+TEST(CommandLine, AnEmptyMappingsKeyMeansTheBuiltInTables) {
+    const RunningGateway gateway({.config = "mappings = ''"});
+    gateway.open_call(R"({"msisdn": "2025550123"})");
+    const TemporaryFolder folder;
+    const std::string config = folder.write("haligate.toml", "mappings = ''");
+    EXPECT_TRUE(eventually([&] {
+        return contains(haligate({"calls", "--config", config, "--data", gateway.data_folder()}).out, "0123");
+    }));
+}
+
 TEST(CommandLine, OneOfAnythingIsSingular) {
     EXPECT_EQ(counted(1, "row"), "1 row");
     EXPECT_EQ(counted(0, "loss", "losses"), "0 losses");

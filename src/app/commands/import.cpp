@@ -7,6 +7,7 @@
 
 #include <fmt/core.h>
 
+#include "app/commands/mappings_option.hpp"
 #include "base/counts.hpp"
 #include "haligate/base/text.hpp"
 #include "tabular/refused_rows.hpp"
@@ -200,10 +201,8 @@ int run_import(const ImportKind& kind, const Arguments& arguments) {
     const settings::Table config = read_config_option(arguments);
     tabular::Reader reader = tabular::Reader::open(path, kind.knows_column);
     const bool is_dry_run = arguments.has("--dry-run");
-    const std::string mappings = config.path("mappings");
-    const ImportContext context{
-        arguments,  config,           home_option(arguments, config),
-        is_dry_run, reader.columns(), mappings.empty() ? mapping::Files() : mapping::Files(mappings)};
+    const ImportContext context{arguments,  config,           home_option(arguments, config),
+                                is_dry_run, reader.columns(), configured_mappings(config)};
     const std::unique_ptr<Importer> importer = kind.open(context);
     name_unread_columns(kind, reader.columns());
     Refusals refusals(reader.columns(), arguments.text("--refused"));

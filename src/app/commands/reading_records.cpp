@@ -8,6 +8,7 @@
 #include <pwd.h>
 #include <unistd.h>
 
+#include "app/commands/mappings_option.hpp"
 #include "app/data_options.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
@@ -63,7 +64,7 @@ RecordsInUse::RecordsInUse(const Arguments& arguments, std::string command)
 
 RecordsInUse::RecordsInUse(const Arguments& arguments, const settings::Table& config, std::string command)
     : home_(home_option(arguments, config)),
-      mappings_(config.has("mappings") ? mapping::Files(config.path("mappings")) : mapping::Files()),
+      mappings_(configured_mappings(config)),
       viewer_(viewer(std::move(command))) {
     if (!home_.may_hold(store::schemas::records)) {
         throw BadInput(home_.name() +

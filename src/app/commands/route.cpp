@@ -3,6 +3,7 @@
 #include <map>
 
 #include "app/commands/commands.hpp"
+#include "app/commands/mappings_option.hpp"
 #include "app/commands/reading_records.hpp"
 #include "app/data_options.hpp"
 #include "app/open_decider.hpp"
@@ -44,14 +45,12 @@ int explain(const Arguments& arguments, const settings::Table& config, const sto
     const settings::Table section = settings::Table::parse("routing.default_route = '" + unknown + "'", "")
                                         .overlaid_with(config)
                                         .table("routing");
-    const std::string mappings = config.path("mappings");
     Alarms alarms;
     net::EventLoop loop;
     const routing::Evidence evidence{.fixes = {read_fix(arguments, loop.now())},
                                      .cell = arguments.text("--cell"),
                                      .service = routing::service_of(arguments.text("--service"))};
-    const auto decider = open_decider(
-        section, home, mappings.empty() ? mapping::Files() : mapping::Files(mappings), loop, alarms);
+    const auto decider = open_decider(section, home, configured_mappings(config), loop, alarms);
     const auto store = store::open_routing(home);
     decider->use(std::make_shared<const routing::Atlas>(store->boundaries(), store->cells()));
 
