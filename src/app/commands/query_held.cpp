@@ -1,10 +1,7 @@
-#include <fmt/core.h>
-
 #include "app/commands/commands.hpp"
 #include "app/commands/query_options.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
-#include "haligate/base/unicode.hpp"
 #include "haligate/codec/location_json.hpp"
 #include "lab/clients/held_client.hpp"
 
@@ -33,10 +30,7 @@ int query_held(const Arguments& arguments) {
         lab::ask_held({arguments.text("URL"), read_request(arguments), arguments.text("--id"),
                        arguments.text("--password"), read_transport(arguments)});
     const held::Response& response = exchange.response;
-    if (exchange.received.status != 200) {
-        throw BadInput(fmt::format("the server answered HTTP {}: {}", exchange.received.status,
-                                   clean_text(exchange.received.body.substr(0, 200))));
-    }
+    require_ok(exchange.received);
     if (arguments.has("--raw")) {
         print_line(exchange.received.body);
     } else if (response.error) {

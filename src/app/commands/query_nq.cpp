@@ -4,7 +4,6 @@
 #include "app/commands/query_options.hpp"
 #include "haligate/base/error.hpp"
 #include "haligate/base/text.hpp"
-#include "haligate/base/unicode.hpp"
 #include "haligate/codec/location_json.hpp"
 #include "lab/clients/nq_client.hpp"
 #include "nead/selection/finder.hpp"
@@ -53,10 +52,7 @@ json::Value describe(const nq::Answer& answer) {
 
 int query_nq(const Arguments& arguments) {
     const lab::NqExchange exchange = lab::ask_nq(read_query(arguments));
-    if (exchange.received.status != 200) {
-        throw BadInput(fmt::format("the server answered HTTP {}: {}", exchange.received.status,
-                                   clean_text(exchange.received.body.substr(0, 200))));
-    }
+    require_ok(exchange.received);
     print_line(arguments.has("--raw") ? exchange.received.body
                                       : json::write_indented(describe(exchange.answer)));
     print_losses(exchange.losses);

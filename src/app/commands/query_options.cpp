@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <array>
 
+#include <fmt/core.h>
+
 #include "haligate/base/error.hpp"
+#include "haligate/base/unicode.hpp"
 #include "haligate/codec/location_json.hpp"
 
 namespace haligate::app {
@@ -45,6 +48,13 @@ net::FetchOptions read_transport(const Arguments& arguments) {
         .tls = {arguments.text("--cert"), arguments.text("--key"), arguments.text("--ca")}};
     transport.timeout = arguments.duration("--timeout").value_or(transport.timeout);
     return transport;
+}
+
+void require_ok(const net::HttpResponse& received) {
+    if (received.status != 200) {
+        throw BadInput(fmt::format("the server answered HTTP {}: {}", received.status,
+                                   clean_text(received.body.substr(0, 200))));
+    }
 }
 
 Command with_tls_advice(Command query) {

@@ -17,6 +17,9 @@ Identities read_caller(const Arguments& arguments);
 std::vector<Option> with_transport_options(std::vector<Option> options);
 net::FetchOptions read_transport(const Arguments& arguments);
 
+/// Throws BadInput, with the start of the body, unless the status is 200.
+void require_ok(const net::HttpResponse& received);
+
 /// The same command, which also suggests the TLS options if a server may have hung up for want of them.
 Command with_tls_advice(Command query);
 

@@ -32,8 +32,7 @@ std::string region_name(const TestPoint& point) {
 }
 
 std::string morphology_name(const TestPoint& point) {
-    return join({point.region, std::string(morphology_names.at(static_cast<std::size_t>(point.morphology)))},
-                " ");
+    return join({point.region, std::string(name_of(point.morphology))}, " ");
 }
 
 std::string building_name(const TestPoint& point) {

@@ -169,7 +169,7 @@ Section compliance(const std::vector<BlendedTerm>& terms, Report& report) {
                     {},
                     true};
     for (const BlendedTerm& term : terms) {
-        const std::string morphology(morphology_names.at(static_cast<std::size_t>(term.morphology)));
+        const std::string morphology(name_of(term.morphology));
         const double adds = 100 * term.yield * term.success.fraction();
         report.compliance_percent += adds;
         section.rows.push_back({morphology, term.method, 100 * term.yield, term.success, adds});
@@ -212,8 +212,7 @@ Section each_point(const Score& score) {
                     true};
     for (std::size_t i = 0; i < score.points().size(); ++i) {
         const TestPoint& point = score.points()[i];
-        section.rows.push_back({point.id, describe(point.civic),
-                                std::string(morphology_names.at(static_cast<std::size_t>(point.morphology))),
+        section.rows.push_back({point.id, describe(point.civic), std::string(name_of(point.morphology)),
                                 count(score.at(i).located.of), score.at(i).located});
     }
     std::ranges::stable_sort(section.rows, {},
