@@ -13,6 +13,8 @@ endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2")
 # Messages are built with designated initialisers that leave out what a message does not carry.
 add_compile_options(-Wall -Wextra -Werror -Wno-missing-field-initializers)
+# Every face reads bytes that a peer chose.
+add_compile_options(-fstack-protector-strong -fstack-clash-protection)
 
 include(cmake/Toolchain.cmake)
 include(cmake/Sanitizers.cmake)
