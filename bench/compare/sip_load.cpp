@@ -115,6 +115,7 @@ std::vector<SipOutcome> pace(const SipWorkload& workload, const std::vector<doub
         is_busy = std::ranges::count_if(peers, [&](Peer& peer) { return peer.step(start); }) > 0;
     }
     std::vector<SipOutcome> outcomes;
+    outcomes.reserve(peers.size());
     for (Peer& peer : peers) {
         outcomes.push_back(std::move(peer.outcome));
     }
