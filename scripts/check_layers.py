@@ -12,7 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 
 Include = tuple[Path, Path]
 
-SECOND_HEADERS = {"calls/calls.cpp": "calls/state.hpp", "support/log.cpp": "support/log_diversion.hpp"}
+SECOND_HEADERS = {"calls/calls.cpp": "calls/state.hpp"}
 
 
 def includes() -> Iterator[Include]:

@@ -9,7 +9,7 @@
 #include "app/commands/query_options.hpp"
 #include "haligate/base/unicode.hpp"
 #include "support/give_way.hpp"
-#include "support/log_diversion.hpp"
+#include "support/log.hpp"
 
 namespace {
 

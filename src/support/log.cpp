@@ -15,7 +15,6 @@
 #include "haligate/base/time.hpp"
 #include "haligate/base/unicode.hpp"
 #include "support/clock.hpp"
-#include "support/log_diversion.hpp"
 
 namespace haligate::log {
 namespace {

@@ -23,6 +23,10 @@ std::uint64_t lines_dropped();
 /// How often each warning or error has happened, by its event, whether or not it was written.
 std::map<std::string, std::uint64_t, std::less<>> complaints();
 
+using Listener = void (*)(Level level, std::string_view event, Fields fields);
+/// From now on events go to `listener`, on the thread that has them, and not to the log. Null ends that.
+void divert(Listener listener);
+
 inline void debug(std::string_view event, Fields fields = {}) {
     write(Level::debug, event, fields);
 }

@@ -15,7 +15,7 @@
 #include "lab/scenario/bench.hpp"
 #include "lab/scenario/report.hpp"
 #include "lab/scenario/runner.hpp"
-#include "support/log_diversion.hpp"
+#include "support/log.hpp"
 
 namespace haligate::embedded {
 std::span<const EmbeddedFile> scenarios();
