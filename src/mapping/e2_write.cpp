@@ -200,13 +200,6 @@ private:
     std::set<CivicField> placed_;
 };
 
-/// A country and a state alone are not sent, and then no Position Source may promise an address.
-bool shows_address(const E2Table& table, const CivicAddress& address, const E2Options& options) {
-    Losses noted_elsewhere;
-    return address.has(CivicField::RD) ||
-           !Describer(table, {.civic = address}, options, noted_elsewhere).describe().empty();
-}
-
 }  // namespace
 
 E2Rules::E2Rules(const Files& files) : methods_(files), table_(std::make_shared<const E2Table>(files)) {}
@@ -218,8 +211,7 @@ std::vector<E2Field> E2Rules::describe(const Location& location, const E2Options
 
 int E2Rules::position_source(const Location& location, const E2Options& options, Losses& losses) const {
     std::optional<int> source;
-    if (const std::optional<Level> level = methods_.level_of(location);
-        level && shows_address(*table_, location.civic, options)) {
+    if (const std::optional<Level> level = methods_.level_of(location)) {
         const int code = table_->level_sources.at(static_cast<std::size_t>(*level));
         if (code <= options.max_position_source) {
             source = code;

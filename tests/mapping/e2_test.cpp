@@ -42,10 +42,10 @@ protected:
     Losses losses;
 };
 
-TEST_F(E2Mapping, NoLevelIsClaimedForAnAddressOfWhichNothingIsSent) {
+TEST_F(E2Mapping, TheLevelGoesHoweverLittleOfTheAddressIsSent) {
     EXPECT_EQ(source(R"({"civic": {"country": "US", "A1": "IL"}, "method": "NEAD-DL2", "sources": ["GPS"],
         "pressure": 99000, "geodetic": {"lat": 41, "lon": -88}})"),
-              17);
+              57);
     EXPECT_EQ(source(R"({"civic": {"country": "US", "LMK": "Elm Hall"}})"), 55);
 }
 
