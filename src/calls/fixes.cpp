@@ -71,7 +71,7 @@ bool yields(const Fix& coarse_fix, const Fix& better_fix, const FixPtr& cell, co
     const bool is_cell = coarse.is_cell_estimate();
     const Duration gap = time_since(better_fix, coarse_fix);
     if (gap < Duration::zero() || gap >= rule.yields_for || better.is_cell_estimate() ||
-        (!is_cell && !coarse.civic.empty() && !coarse.has_cell_address())) {
+        (!is_cell && coarse.has_own_address())) {
         return false;
     }
     const std::optional<Circle> wide = area_of(coarse, rule);

@@ -135,8 +135,8 @@ void Calls::State::look_up_and_apply(const std::string& id, Report report, Event
     Fix fix{.location = std::move(report.location), .received = scheduler.now(), .is_final = report.is_final};
     fix.location.time = fix.location.time.value_or(fix.received);
     // An address that the network has determined already is not second-guessed.
-    const bool needs_address = finder != nullptr && !fix.location.scan.sightings.empty() &&
-                               (fix.location.civic.empty() || fix.location.has_cell_address());
+    const bool needs_address =
+        finder != nullptr && !fix.location.scan.sightings.empty() && !fix.location.has_own_address();
     const Location evidence = needs_address ? fix.location : Location{};
     auto finish =
         if_alive([id, report = std::move(report), measured = std::move(fix), event, done = std::move(done),

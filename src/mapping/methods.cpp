@@ -65,7 +65,7 @@ std::optional<Level> Methods::level_of_token(std::string_view token) const {
 }
 
 std::optional<Level> Methods::level_of(const Location& location) const {
-    if (location.civic.empty() || location.has_cell_address()) {
+    if (!location.has_own_address()) {
         return std::nullopt;
     }
     return level_of_token(location.method).value_or(Level::cvc);

@@ -133,7 +133,7 @@ private:
                 for_address = std::make_shared<const calls::Fix>(std::move(address_alone));
             }
         }
-        if (!location.civic.empty() && !location.has_cell_address()) {
+        if (location.has_own_address()) {
             attempts_.insert(attempts_.begin() + static_cast<std::ptrdiff_t>(address_at),
                              {Basis::address, location.civic, "The caller's address", for_address});
         }

@@ -41,13 +41,9 @@ bool agrees(const FixPtr& earlier, const FixPtr& latest) {
            distance(before.centre, now.centre) <= before.radius + now.radius;
 }
 
-bool has_own_address(const Location& location) {
-    return !location.civic.empty() && !location.has_cell_address();
-}
-
 /// Unless it has an address already. A location's method is that of its address.
 void add_address(Location& location, const Location& from) {
-    if (has_own_address(location) || !has_own_address(from)) {
+    if (location.has_own_address() || !from.has_own_address()) {
         return;
     }
     if (location.sources.empty() && !location.method.empty()) {
@@ -256,7 +252,7 @@ private:
         if (!agrees(held, offered)) {
             return decision.route.fix == held ? Location() : location;
         }
-        if (held->location.geodetic && !has_own_address(location) && vagueness(held) <= vagueness(offered)) {
+        if (held->location.geodetic && !location.has_own_address() && vagueness(held) <= vagueness(offered)) {
             return {};
         }
         add_address(location, held->location);

@@ -51,6 +51,7 @@ struct Location {
     bool has_place() const { return geodetic || !civic.empty(); }
     /// The address is the cell site's, not the caller's.
     bool has_cell_address() const;
+    bool has_own_address() const { return !civic.empty() && !has_cell_address(); }
     /// The position is only the serving cell's.
     bool has_cell_position() const;
     /// It says no more than which cell serves the caller: Phase I.

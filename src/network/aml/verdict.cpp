@@ -81,7 +81,7 @@ bool repeats(const calls::Fix& handset, const calls::FixPtr& held) {
 /// A handset reports neither, so without this its fix would hide a dispatchable address.
 void keep_address_and_pressure(const Location& held, Location& location) {
     location.pressure = held.pressure;
-    if (!held.civic.empty() && !held.has_cell_address()) {
+    if (held.has_own_address()) {
         location.civic = held.civic;
         location.method = held.method;
     }
