@@ -15,9 +15,12 @@ Duration time_since(const Fix& held, const Fix& fix) {
     using std::chrono::seconds;
     const Time taken = *fix.location.time;
     const Duration gap = taken - *held.location.time;
-    const seconds doubt(held.location.time == held.received           ? 5
-                        : taken == std::chrono::floor<seconds>(taken) ? 1
-                                                                      : 0);
+    // A guess at when `held` was taken must not cost the caller an address or a measured position.
+    const bool says_less = (held.location.has_own_address() && !fix.location.has_own_address()) ||
+                           (fix.location.is_cell_estimate() && !held.location.is_cell_estimate());
+    const seconds doubt(held.location.time == held.received && !says_less ? 5
+                        : taken == std::chrono::floor<seconds>(taken)     ? 1
+                                                                          : 0);
     return fix.received >= held.received && gap > -doubt ? std::max(gap, Duration::zero()) : gap;
 }
 

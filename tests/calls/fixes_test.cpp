@@ -64,6 +64,15 @@ TEST(Fixes, WhereTimesAreTooRoughToOrderTwoFixesTheirArrivalDoes) {
     EXPECT_EQ(radius_held("", "09:59:57", 900), 20) << "a much coarser one still yields";
 }
 
+TEST(Fixes, AFixDatedBeforeAnUndatedOneDoesNotTakeItsAddressOrPosition) {
+    const std::string earlier = R"(, "time": "2026-01-15T09:59:57Z")";
+    kit::TestCalls test;
+    CallPtr call = test.open({.msisdn = "2025550123"}, circle(0, 20, "GPS", R"(, "civic": {"RD": "Elm"})"));
+    EXPECT_EQ(radius_of(test.add_location(call, circle(10, 30, "GPS", earlier))->latest), 20);
+    call = test.open({.msisdn = "2025550124"}, circle(0, 20));
+    EXPECT_EQ(radius_of(test.add_location(call, circle(9000, 900, "Cell", earlier))->latest), 20);
+}
+
 TEST(Fixes, AFixThatYieldsStillGivesItsPressureAndItsCell) {
     kit::TestCalls test;
     const CallPtr call = test.add_location(test.open({.msisdn = "2025550123"}, circle(0, 20)),
