@@ -35,9 +35,12 @@ std::string_view without_type_word(std::string_view value, const E2Table::LocPar
     return part.ordinals && !number.empty() && is_type_word(words[1]) ? number : value;
 }
 
-/// RFC 4119 had the street in A6, and some peers still put it there.
-CivicAddress with_street_in_rd(CivicAddress address) {
-    if (!address.has(CivicField::RD) && address.has(CivicField::A6)) {
+/// RFC 4119 had the street in A6, and some peers still put it there. With no house number or street type, it
+/// may as well be a locality.
+CivicAddress with_street_in_rd(CivicAddress address, Losses& losses) {
+    if (!address.has(CivicField::RD) && address.has(CivicField::A6) &&
+        (address.has(CivicField::HNO) || address.has(CivicField::STS))) {
+        losses.changed("A6", "there is no RD, so it was taken for the street");
         address.set(CivicField::RD, std::string(address.get(CivicField::A6)));
         address.erase(CivicField::A6);
     }
@@ -49,7 +52,7 @@ class Describer {
 public:
     Describer(const E2Table& table, const Location& location, const E2Options& options, Losses& losses)
         : table_(table),
-          address_(with_street_in_rd(without_2024_elements(location.civic))),
+          address_(with_street_in_rd(without_2024_elements(location.civic), losses)),
           pressure_(location.pressure),
           options_(options),
           losses_(losses) {}
