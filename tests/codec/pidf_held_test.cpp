@@ -182,6 +182,25 @@ TEST(Pidf, TheCallersOwnPlaceComesBeforeTheCellsWhateverTheirOrder) {
                                   .sources = {"GPS"}}));
 }
 
+TEST(Pidf, TheCellReplacesZerosAndLendsNoOtherPositionItsMethod) {
+    const auto beside_cell =
+        [](const std::string& own) {
+            Losses losses;
+            return pidf::read(xml::parse(R"(<presence>
+            <tuple><geopriv><location-info><Circle><pos>1 2</pos><radius>2000</radius></Circle>
+              <civicAddress><RD>Mast</RD></civicAddress></location-info><method>Cell</method></geopriv></tuple>
+            <tuple><geopriv>)" + own + "</geopriv></tuple></presence>"),
+                              losses)
+                .location;
+        };
+    const Location zeros =
+        beside_cell("<location-info><Point><pos>0 0</pos></Point></location-info><method>GPS</method>");
+    EXPECT_TRUE(zeros.is_cell_estimate());
+    EXPECT_EQ(zeros.geodetic, (Geodetic{.shape = Circle{{1, 2}, 2000}, .confidence = 95}));
+    EXPECT_EQ(beside_cell("<location-info><Point><pos>3 4</pos></Point></location-info>"),
+              (Location{.geodetic = Geodetic{Point{{3, 4}}}}));
+}
+
 TEST(Held, ReadsTheSampleRequests) {
     REQUIRE_CORPUS();
     const auto request = [](const std::string& name) {

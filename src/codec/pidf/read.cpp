@@ -5,6 +5,7 @@
 #include "haligate/base/text.hpp"
 #include "haligate/base/unicode.hpp"
 #include "haligate/codec/pidf.hpp"
+#include "location/placeholder.hpp"
 
 namespace haligate::pidf {
 namespace {
@@ -95,6 +96,10 @@ bool take_address(const Element& element, const Chunk& chunk, Location& location
         losses.dropped("a second address", "only the first is kept");
         return false;
     }
+    if (location.geodetic && location.sources.empty() && equals_ignoring_case(chunk.method, "Cell")) {
+        losses.dropped("the cell site's address", "it would mark a position of unknown method as the cell's");
+        return false;
+    }
     location.civic = read_civic(element, losses);
     if (!location.civic.empty()) {
         location.method = chunk.method;
@@ -114,6 +119,7 @@ bool take_shape(const Element& element, const Chunk& chunk, Document& document, 
         document.geocode = Geocode{point->centre};
         return false;
     }
+    drop_placeholder(location, losses);
     if (location.geodetic) {
         losses.dropped("a second position", "only the first is kept");
         return false;
