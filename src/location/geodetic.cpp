@@ -82,7 +82,7 @@ std::optional<Circle> bound_of(const Shape& shape) {
                arc && !std::isgreater(arc->inner_radius, arc->outer_radius)) {
         bound = {arc->centre, arc->outer_radius};
     }
-    return bound && bound->radius > 0 && normalise(*bound).empty() ? bound : std::nullopt;
+    return bound && normalise(*bound).empty() ? bound : std::nullopt;
 }
 
 }  // namespace

@@ -47,11 +47,13 @@ TEST(Geodetic, AShapeWithASoundReachIsEnclosedRatherThanLost) {
         EXPECT_EQ(losses.all().size(), 1U);
     }
     for (const Shape& shape : std::vector<Shape>{
-             Ellipse{site, -1, 90, 5}, Ellipse{site, NAN, 90, 5}, Ellipse{site, 0, NAN, 5},
-             Ellipse{{140, 10}, 90, NAN, 5}, ArcBand{site, 100, 90, 0, 60}, ArcBand{site, 10, NAN, 0, 60}}) {
+             Ellipse{site, -1, 90, 5}, Ellipse{site, NAN, 90, 5}, Ellipse{{140, 10}, 90, NAN, 5},
+             ArcBand{site, 100, 90, 0, 60}, ArcBand{site, 10, NAN, 0, 60}}) {
         Losses losses;
         EXPECT_FALSE(checked(Geodetic{shape}, losses));
     }
+    Losses losses;
+    EXPECT_EQ(checked(Geodetic{Ellipse{site, 0, NAN, 5}}, losses), (Geodetic{Circle{site, 0}}));
 }
 
 TEST(Geometry, AnEnclosingCircleHoldsEveryPartOfItsShape) {
