@@ -42,6 +42,8 @@ struct Access {
     bool reconnects = true;
     /// If not, the store is neither made nor brought up to date.
     bool migrates = true;
+    /// If so, SQLite reads a file that has been cut short, as far as it goes.
+    bool salvages = false;
     /// The size of SQLite's page cache.
     int cache_kib = 2000;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
 
 #include "store/schemas.hpp"
@@ -8,6 +9,12 @@ namespace haligate::store {
 
 inline std::string store_file(const std::string& folder, const Schema& schema) {
     return folder + '/' + std::string(schema.name) + ".db";
+}
+
+/// Any other fault is for whoever opens the file to name.
+inline bool is_missing_or_empty(const std::string& path) {
+    std::error_code error;
+    return std::filesystem::file_size(path, error) == 0 || error == std::errc::no_such_file_or_directory;
 }
 
 /// Lists the stores whose files a gateway has seen in the folder, so that the next can miss them.

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <fstream>
 #include <map>
+#include <utility>
 
 #include <fmt/core.h>
 #include <sys/stat.h>
@@ -11,6 +12,7 @@
 #include "base/files.hpp"
 #include "haligate/base/error.hpp"
 #include "store/folder_files.hpp"
+#include "store/loss_notes.hpp"
 #include "store/recovery.hpp"
 #include "store/sqlite.hpp"
 #include "support/give_way.hpp"
@@ -86,15 +88,19 @@ void FolderWatch::inspect(File& file) const {
         if (!is_there || status.st_ino != *file.inode) {
             file.fault = {
                 path + " has been removed, emptied or replaced, and the gateway may still use the old file.",
-                "Restore or import what it held, and restart the gateway."};
+                "Restart the gateway, and then restore or import what it held."};
         }
         return;
     }
     file.fault.reset();
-    if (!is_there) {
-        return;
-    }
+    const bool was_there = std::exchange(file.is_there, is_there);
     try {
+        if (!is_there) {
+            if (was_there) {
+                note_if_gone(home_.folder(), *file.schema);
+            }
+            return;
+        }
         Database opened = home_.open(*file.schema, {.migrates = false});
         file.inode = status.st_ino;
         verify(opened, path, status.st_size <= most_read_whole);
@@ -127,7 +133,7 @@ std::optional<FolderWatch::Fault> FolderWatch::noted_loss(const Schema& schema) 
 void FolderWatch::list_seen_stores() {
     std::string names;
     for (const File& file : files_) {
-        if (file.schema != &schemas::unsent && (file.inode || home_.may_hold(*file.schema))) {
+        if (file.schema != &schemas::unsent && (file.is_there || home_.may_hold(*file.schema))) {
             names.append(file.schema->name) += '\n';
         }
     }

@@ -26,6 +26,7 @@ private:
 
     struct File {
         const Schema* schema;
+        bool is_there = false;
         /// Set once the file could be opened. From then on the gateway may hold it open.
         std::optional<std::uint64_t> inode;
         std::optional<Fault> fault;

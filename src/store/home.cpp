@@ -4,9 +4,9 @@
 
 #include "base/files.hpp"
 #include "store/folder_files.hpp"
+#include "store/loss_notes.hpp"
 #include "store/postgres.hpp"
 #include "store/postgres_server.hpp"
-#include "store/sqlite.hpp"
 #include "support/log.hpp"
 
 namespace haligate::store {
@@ -23,18 +23,12 @@ std::string Home::path_of(const Schema& schema) const {
 }
 
 bool Home::may_hold(const Schema& schema) const {
-    if (shares(schema)) {
-        return true;
-    }
-    // SQLite deletes the log of an empty file that it opens. Any other fault is for open() to name.
-    std::error_code error;
-    return std::filesystem::file_size(path_of(schema), error) > 0 &&
-           error != std::errc::no_such_file_or_directory;
+    // SQLite deletes the log of an empty file that it opens.
+    return shares(schema) || !is_missing_or_empty(path_of(schema));
 }
 
 Database Home::open(const Schema& schema, const Access& access) const {
-    return {shares(schema) ? open_postgres(server_, schema, access)
-                           : open_sqlite(path_of(schema), schema, access),
+    return {shares(schema) ? open_postgres(server_, schema, access) : open_local(folder_, schema, access),
             shares(schema)};
 }
 

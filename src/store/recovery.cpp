@@ -6,13 +6,10 @@
 
 #include <fmt/core.h>
 
-#include "base/files.hpp"
-#include "haligate/base/error.hpp"
-#include "haligate/base/text.hpp"
 #include "store/folder_files.hpp"
+#include "store/loss_notes.hpp"
 #include "store/sqlite.hpp"
 #include "store/whole_stores.hpp"
-#include "support/clock.hpp"
 #include "support/log.hpp"
 
 namespace haligate::store {
@@ -33,26 +30,12 @@ bool is_damaged(const Home& home, const Schema& schema) {
     return false;
 }
 
-/// Returns the new folder that holds the store's files.
-std::string move_aside(const Home& home, const Schema& schema) {
-    std::string time = format_time(present_time());
-    std::erase(time, ':');
-    const std::string aside = fmt::format("{}/{}.damaged-{}", home.folder(), schema.name, time);
-    fs::create_directory(aside);
-    for (const char* suffix : {"", "-wal", "-shm"}) {
-        if (const std::string file = store_file(home.folder(), schema) + suffix; fs::exists(file)) {
-            fs::rename(file, store_file(aside, schema) + suffix);
-        }
-    }
-    return aside;
-}
-
 /// As far as the damage, or to a row that it has garbled.
 std::int64_t copy_readable(const Home& aside, const Schema& schema, const std::string& select, Database& to,
                            const std::string& insert) {
     std::int64_t count = 0;
     try {
-        Database from = aside.open(schema, {.migrates = false});
+        Database from = aside.open(schema, {.migrates = false, .salvages = true});
         std::vector<Value> values;
         for (Rows rows = from.query(select); rows.next();) {
             read_values(rows, values);
@@ -85,38 +68,18 @@ std::int64_t salvage(const Home& aside, const Home& home, const Schema& schema) 
     return count;
 }
 
-void note_loss(const Home& home, const Schema& schema, const std::string& cause) {
-    log::error("stored data was lost", {{"cause", cause}});
-    write_file(loss_file(home.folder(), schema), cause + '\n');
-}
-
-bool was_seen(const Home& home, const Schema& schema) {
-    try {
-        const std::string seen = read_file(seen_stores_file(home.folder()));
-        return std::ranges::count(split(seen), schema.name) > 0;
-    } catch (const BadInput&) {
-        return false;  // no gateway has served here yet
-    }
-}
-
 void recover(const Home& home, const Schema& schema) {
-    const std::string path = store_file(home.folder(), schema);
+    const std::string& folder = home.folder();
     if (!home.may_hold(schema)) {
-        // The log may hold all that the file did, and a new file would delete it.
-        std::error_code absent;
-        if (fs::file_size(path + "-wal", absent) > 0 && !absent) {
-            note_loss(home, schema,
-                      fmt::format("{} was missing or empty. Its log is now in {}.", path,
-                                  move_aside(home, schema)));
-        } else if (was_seen(home, schema)) {
-            note_loss(home, schema, path + " was missing or empty.");
-        }
+        note_if_gone(folder, schema);
     } else if (std::ranges::count(short_lived, &schema) > 0 && is_damaged(home, schema)) {
-        const Home aside(move_aside(home, schema));
-        const std::int64_t rows = salvage(aside, home, schema);
-        note_loss(home, schema,
-                  fmt::format("{} was damaged, and is now in {}. Rows that could be read and were kept: {}.",
-                              path, aside.folder(), rows));
+        const Home aside(move_aside(folder, schema));
+        // Before the salvage, which may fail or be killed.
+        note_loss(folder, schema,
+                  fmt::format("{} was damaged, and is now in {}. Any rows that can be read are kept.",
+                              store_file(folder, schema), aside.folder()));
+        log::info("rows of a damaged store were kept",
+                  {{"store", schema.name}, {"rows", std::to_string(salvage(aside, home, schema))}});
     }
 }
 
@@ -160,8 +123,7 @@ const Schema* lost_store(const Home& home) {
     for (const Schema* schema : local_stores(home)) {
         std::error_code unknown;
         if (std::ranges::count(short_lived, schema) == 0 &&
-            (fs::exists(loss_file(home.folder(), *schema), unknown) ||
-             (!home.may_hold(*schema) && was_seen(home, *schema)))) {
+            (fs::exists(loss_file(home.folder(), *schema), unknown) || has_gone(home.folder(), *schema))) {
             return schema;
         }
     }

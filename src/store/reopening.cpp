@@ -1,15 +1,14 @@
 #include "store/reopening.hpp"
 
-#include "store/folder_files.hpp"
-#include "store/sqlite.hpp"
+#include "store/loss_notes.hpp"
 
 namespace haligate::store {
 namespace {
 
 class Reopening final : public Connection {
 public:
-    Reopening(std::string path, const Schema& schema, const Access& access)
-        : path_(std::move(path)), schema_(schema), access_(access) {}
+    Reopening(std::string folder, const Schema& schema, const Access& access)
+        : folder_(std::move(folder)), schema_(schema), access_(access) {}
 
     Rows query(std::string_view sql, Values values) override { return file().query(sql, values); }
     Rows stream(std::string_view sql, Values values) override { return file().stream(sql, values); }
@@ -29,12 +28,12 @@ public:
 private:
     Connection& file() {
         if (!file_) {
-            file_ = open_sqlite(path_, schema_, access_);
+            file_ = open_local(folder_, schema_, access_);
         }
         return *file_;
     }
 
-    std::string path_;
+    std::string folder_;
     const Schema& schema_;
     Access access_;
     std::unique_ptr<Connection> file_;
@@ -51,7 +50,7 @@ Database open_when_possible(const Home& home, const Schema& schema, const Access
         if (home.shares(schema)) {
             throw;
         }
-        return {std::make_unique<Reopening>(store_file(home.folder(), schema), schema, access), false};
+        return {std::make_unique<Reopening>(home.folder(), schema, access), false};
     }
 }
 

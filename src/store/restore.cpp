@@ -12,6 +12,8 @@
 #include "haligate/base/text.hpp"
 #include "store/backup.hpp"
 #include "store/folder_files.hpp"
+#include "store/loss_notes.hpp"
+#include "store/recovery.hpp"
 #include "store/restore_calls.hpp"
 #include "store/routing.hpp"
 #include "store/whole_stores.hpp"
@@ -131,6 +133,11 @@ public:
         : home_(home), unpacked_(unpacked), stores_(home, WholeStores::write), hold_(home.folder()) {}
 
     std::vector<Copied> run(bool replaces) {
+        for (const Schema* schema : local_stores(home_)) {
+            if (!unpacked_.may_hold(*schema)) {
+                note_if_gone(home_.folder(), *schema);  // this backup cannot make that good
+            }
+        }
         if (!replaces) {
             refuse_to_destroy();
         }

@@ -159,6 +159,7 @@ public:
                                          std::generic_category().message(sqlite3_system_errno(opened))));
         }
         sqlite3_busy_timeout(opened, patience_ms);
+        sqlite3_db_config(opened, SQLITE_DBCONFIG_WRITABLE_SCHEMA, access.salvages ? 1 : 0, nullptr);
 
         const std::size_t found = stored_version();
         const std::size_t newest = schema.migrations.size();

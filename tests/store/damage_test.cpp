@@ -78,6 +78,31 @@ struct Folder : testing::Test, kit::EmptyStores {
         EXPECT_TRUE(
             std::ranges::all_of(harmed, [&](const std::string& bytes) { return still_holds(bytes); }));
     }
+
+    /// Does this to the file of calls. Its alarm must end with its note.
+    void expect_most_calls_kept(
+        const std::function<void(const std::string& path, const std::string& middle_call)>& harm) const {
+        constexpr int count = 100;
+        std::vector<json::Value> calls;
+        {
+            RunningGateway gateway = serve();
+            for (int number = 0; number < count; ++number) {
+                calls.push_back(call_at(gateway, number));
+            }
+            gateway.process().stop();
+        }
+        harm(path_of(schemas::calls), calls[count / 2]["id"].text());
+        const RunningGateway gateway = serve();
+        int kept = 0;
+        for (int number = 0; number < count; ++number) {
+            kept += locates(gateway, calls[number], number) ? 1 : 0;
+        }
+        EXPECT_GT(kept, count * 3 / 4);
+        EXPECT_LT(kept, count);
+        ASSERT_TRUE(eventually([&] { return has_alarm(gateway, "file.calls"); }));
+        fs::remove(loss_file(folder.path(), schemas::calls));
+        EXPECT_TRUE(eventually([&] { return !has_alarm(gateway, ""); }));
+    }
 };
 
 TEST_F(Folder, EveryFileHasABadHeader) {
@@ -100,28 +125,16 @@ TEST_F(Folder, EveryFileIsMissing) {
     expect_lasting_alarms([](const std::string& path) { fs::remove(path); });
 }
 
-TEST_F(Folder, CallsOnEitherSideOfABadPageAreKeptAndTheAlarmEndsWithItsNote) {
-    constexpr int count = 100;
-    std::vector<json::Value> calls;
-    {
-        RunningGateway gateway = serve();
-        for (int number = 0; number < count; ++number) {
-            calls.push_back(call_at(gateway, number));
-        }
-        gateway.process().stop();
-    }
-    const std::string file = path_of(schemas::calls);
-    overwrite(file, read_file(file).find(calls[count / 2]["id"].text() + '"') / page * page, page);
-    const RunningGateway gateway = serve();
-    int kept = 0;
-    for (int number = 0; number < count; ++number) {
-        kept += locates(gateway, calls[number], number) ? 1 : 0;
-    }
-    EXPECT_GT(kept, count * 3 / 4);
-    EXPECT_LT(kept, count);
-    ASSERT_TRUE(eventually([&] { return has_alarm(gateway, "file.calls"); }));
-    fs::remove(loss_file(folder.path(), schemas::calls));
-    EXPECT_TRUE(eventually([&] { return !has_alarm(gateway, ""); }));
+TEST_F(Folder, CallsOnEitherSideOfABadPageAreKept) {
+    expect_most_calls_kept([](const std::string& path, const std::string& middle_call) {
+        overwrite(path, read_file(path).find(middle_call + '"') / page * page, page);
+    });
+}
+
+TEST_F(Folder, CallsBeforeACutAreKept) {
+    expect_most_calls_kept([](const std::string& path, const std::string& /*middle_call*/) {
+        fs::resize_file(path, fs::file_size(path) - page);
+    });
 }
 
 TEST_F(Folder, TheLogOfAnEmptiedFileIsKept) {
@@ -163,6 +176,30 @@ TEST_F(Folder, ABackupThatLacksAStoreDoesNotReplaceOneThatHasIt) {
     EXPECT_EQ(command({"backup", nightly}).status, 0);
 }
 
+TEST_F(Folder, NoCommandHidesThatAStoreHasGone) {
+    const TemporaryFolder elsewhere;
+    const std::string nightly = elsewhere.path() + "/nightly";
+    serve().process().stop();
+    ASSERT_EQ(command({"backup", nightly}).status, 0);
+    fs::remove(path_of(schemas::nead));
+    ASSERT_EQ(command({"owners", "list"}).status, 0);
+    EXPECT_TRUE(contains(command({"backup", nightly}).err, "has lost its store nead"));
+
+    fs::remove(loss_file(folder.path(), schemas::nead));
+    fs::remove(path_of(schemas::lines));
+    ASSERT_EQ(command({"restore", "-"}, command({"backup", "-"}).out).status, 0);
+    EXPECT_TRUE(contains(command({"backup", nightly}).err, "has lost its store lines"));
+}
+
+TEST_F(Folder, ADamagedStoreThatIsMovedAsideUnderAGatewayIsStillMissed) {
+    overwrite(path_of(schemas::lines), 0, 100);
+    RunningGateway gateway = serve();
+    ASSERT_TRUE(eventually([&] { return has_alarm(gateway, "file.lines"); }));
+    fs::rename(path_of(schemas::lines), folder.path() + "/aside");
+    EXPECT_TRUE(eventually([&] { return fs::exists(loss_file(folder.path(), schemas::lines)); }));
+    EXPECT_TRUE(has_alarm(gateway, "file.lines"));
+}
+
 TEST_F(Folder, RecordsResumeOnceTheirDamagedFileIsMovedAside) {
     overwrite(path_of(schemas::records), 0, 100);
     EXPECT_TRUE(contains(command({"backup", "-"}).err, "Move the damaged file aside"));
@@ -172,6 +209,7 @@ TEST_F(Folder, RecordsResumeOnceTheirDamagedFileIsMovedAside) {
         eventually([&] { return has_alarm(gateway, "store.records") && has_alarm(gateway, "file."); }));
     fs::rename(path_of(schemas::records), folder.path() + "/aside");
     EXPECT_TRUE(eventually([&] { return open_records(home)->call(call["id"].text()).has_value(); }));
+    EXPECT_TRUE(fs::remove(loss_file(folder.path(), schemas::records)));
     EXPECT_TRUE(eventually([&] { return !has_alarm(gateway, ""); }));
 }
 
@@ -187,6 +225,7 @@ TEST_F(Folder, ALedgerThatCannotBeOpenedKeepsItsAlarmAndOnlyCallsStopAGateway) {
         EXPECT_TRUE(locates(gateway, call_at(gateway, 7), 7));
         EXPECT_TRUE(has_alarm(gateway, "store.esrks"));
         fs::remove(path_of(schemas::esrks));
+        EXPECT_TRUE(eventually([&] { return fs::remove(loss_file(folder.path(), schemas::esrks)); }));
         EXPECT_TRUE(eventually([&] { return !has_alarm(gateway, ""); }));
         gateway.process().stop();
     }
