@@ -50,6 +50,8 @@ public:
         const std::scoped_lock lock(database_mutex_);
         std::vector<calls::CallPtr> loaded;
         try {
+            // A full temporary folder must not stop the start.
+            database_.run_script("PRAGMA temp_store = MEMORY");
             for (Rows rows = database_.query(select_live_calls(database_)); rows.next();) {
                 if (calls::CallPtr call = read_stored_call(rows.text(0), rows.text(1))) {
                     loaded.push_back(std::move(call));
