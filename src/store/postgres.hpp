@@ -16,6 +16,8 @@ namespace locks {
 inline constexpr int writer = 0x68616C00;
 /// With a generation of the routing data: the gateways that route on it share it.
 inline constexpr int routing = writer + 1;
+/// With a random key for each writer of records: its own unfinished append.
+inline constexpr int append = writer + 2;
 }  // namespace locks
 
 std::unique_ptr<Connection> open_postgres(std::shared_ptr<Server> server, const Schema& schema,

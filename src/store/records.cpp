@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <limits>
+#include <random>
 #include <utility>
 
 #include <fmt/core.h>
 
 #include "calls/merge.hpp"
+#include "store/postgres.hpp"
 #include "store/reopening.hpp"
 #include "support/give_way.hpp"
 
@@ -92,6 +94,10 @@ public:
         latest_ = std::max(latest_, block.last);
         const std::optional<Time> first_try = std::exchange(tried_since_, tried_since_.value_or(latest_));
         Transaction transaction(database_);
+        if (database_.is_postgresql()) {
+            // A try that was given up may still be committing, unseen, as while a standby is missing.
+            database_.run("SELECT pg_advisory_xact_lock(?, ?)", locks::append, lock_key_);
+        }
         for (const CallSummary& call : merged(calls)) {
             if (database_.is_postgresql() || call.ended || !amend_unindexed(call)) {
                 summarise(call);
@@ -99,7 +105,6 @@ public:
         }
         if (first_try) {
             // A commit whose answer was lost may have happened, and the block may have been added to since.
-            // If that commit is still under way, the summaries have waited for it.
             database_.defer(fmt::format("DELETE FROM record_blocks WHERE latest BETWEEN ?1 AND ?2 "
                                         "AND entries = substr({}, 1, length(entries))",
                                         database_.pick("?3", "?3::bytea")),
@@ -249,6 +254,7 @@ private:
     }
 
     Database database_;
+    std::int64_t lock_key_ = std::random_device()() / 2;
     Time latest_ = Time::min();
     /// The `latest` of the first try, while a block has yet to be stored.
     std::optional<Time> tried_since_;

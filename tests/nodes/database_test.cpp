@@ -1,12 +1,15 @@
 #include <filesystem>
+#include <future>
 
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "kit/call_load.hpp"
 #include "kit/certificates.hpp"
+#include "kit/relay.hpp"
 #include "kit/service_areas.hpp"
 #include "nodes/pair.hpp"
+#include "store/records.hpp"
 
 /// Nodes, and the ways in which their database may be set up.
 namespace haligate::kit {
@@ -88,6 +91,45 @@ TEST(MissingStandby, ANodeRestartsThoughItsLastCommitStillWaits) {
     const json::Value call = node.open_call(call_at("2025550123", "4"));
     node.restart();
     EXPECT_EQ(floor_at(node, call), "4");
+}
+
+TEST(MissingStandby, ABlockOfRecordsThatIsTriedAgainIsStoredOnce) {
+    Postgres database;
+    Relay relay(fmt::format("127.0.0.1:{}", database.port()));
+    std::string url = database.url();
+    url.replace(url.find("127.0.0.1:"), fmt::format("127.0.0.1:{}", database.port()).size(), relay.address());
+    const TemporaryFolder folder;
+    const auto archive = store::open_records(store::Home(folder.path(), url));
+    const records::Block block{Time(), Time(), "entries"};
+    const auto is_stored = [&] {
+        try {
+            archive->append(block, {});
+            return true;
+        } catch (const store::StoreError&) {
+            return false;
+        }
+    };
+    const auto waiting = [&] {
+        return database.sql(
+            "SELECT count(*) FROM pg_stat_activity WHERE wait_event IN ('SyncRep', 'advisory')");
+    };
+    archive->call("");
+    database.sql("ALTER SYSTEM SET synchronous_standby_names = 'gone'");
+    database.stop();
+    database.start();
+
+    auto first = std::async(std::launch::async,
+                            [&] { return eventually([&] { return is_stored() || waiting() == "1"; }); });
+    ASSERT_TRUE(eventually([&] { return waiting() == "1"; }));
+    relay.reset();
+    first.get();
+    relay.heal();
+    auto second = std::async(std::launch::async, [&] { return eventually(is_stored); });
+    EXPECT_TRUE(eventually([&] { return waiting() == "2"; }));
+    database.sql("ALTER SYSTEM RESET synchronous_standby_names");
+    database.sql("SELECT pg_reload_conf()");
+    EXPECT_TRUE(second.get());
+    EXPECT_EQ(database.sql("SELECT count(*) FROM haligate_records.record_blocks"), "1");
 }
 
 TEST(LateDatabase, ANodeThatStartedWithoutItStillKeepsTheGuardTimes) {
