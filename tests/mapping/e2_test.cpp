@@ -52,7 +52,7 @@ TEST_F(E2Mapping, TheLevelGoesHoweverLittleOfTheAddressIsSent) {
 TEST_F(E2Mapping, AStreetInA6StandsInForAMissingRd) {
     EXPECT_EQ(field("STN", {.civic = {{A6, "Elm"}, {STS, "Street"}}}), "Elm Street");
     EXPECT_EQ(field("STN", {.civic = {{A6, "Old Town"}, {RD, "Elm"}}}), "Elm");
-    EXPECT_EQ(field("STN", {.civic = {{A6, "Old Town"}, {LMK, "Elm Hall"}}}), "");
+    EXPECT_EQ(field("STN", {.civic = {{A6, "Old Town"}, {LMK, "Elm Hall"}}}), "(absent)");
 }
 
 TEST_F(E2Mapping, ATypeWordGoesOnlyWhereItRepeatsTheDescriptorBeforeOneWord) {
