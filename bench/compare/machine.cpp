@@ -1,6 +1,7 @@
 #include "machine.hpp"
 
 #include <filesystem>
+#include <fstream>
 #include <stdexcept>
 #include <thread>
 #include <utility>
@@ -105,6 +106,12 @@ double await_rest(const kit::Process& process) {
         }
     }
     return std::chrono::duration<double>(busy - start).count();
+}
+
+void read_into_page_cache(const std::string& path) {
+    std::ifstream file(path, std::ios::binary);
+    for (std::vector<char> piece(1 << 20); file.read(piece.data(), std::ssize(piece));) {
+    }
 }
 
 double own_processor_seconds() {

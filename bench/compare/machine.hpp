@@ -38,4 +38,7 @@ double await_rest(const kit::Process& process);
 /// The processor time of this program, and of the processes that it has waited for.
 double own_processor_seconds();
 
+/// Some virtual machines drop the pages of a file that has lain unused for a minute or two.
+void read_into_page_cache(const std::string& path);
+
 }  // namespace haligate::bench

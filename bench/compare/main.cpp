@@ -104,6 +104,7 @@ Site& Bench::with_points() {
         points_site = std::make_unique<Site>(Site::Options{.data = cached_nead(cache, points, report),
                                                            .config = "held.dispatch_wait = '10m'"});
     }
+    read_into_page_cache(points_site->gateway().data_folder() + "/nead.db");
     return *points_site;
 }
 
