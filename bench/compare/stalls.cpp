@@ -4,7 +4,10 @@
 #include <cstdint>
 #include <cstring>
 #include <ctime>
+#include <fstream>
+#include <map>
 
+#include <fmt/core.h>
 #include <linux/perf_event.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
@@ -22,6 +25,13 @@ struct Sample {
     std::int32_t thread;
     std::uint64_t nanoseconds;
 };
+
+/// The kernel thread with which some virtual machines look for idle memory, whatever runs on them.
+bool is_memory_monitor(pid_t process) {
+    std::string name;
+    std::ifstream(fmt::format("/proc/{}/comm", process)) >> name;
+    return name.starts_with("kdamond");
+}
 
 }  // namespace
 
@@ -58,11 +68,18 @@ public:
         const char* samples = static_cast<const char*>(memory_) + page->data_offset;
         const std::uint64_t end = __atomic_load_n(&page->data_head, __ATOMIC_ACQUIRE);
         std::vector<Clock::time_point> times;
-        const pid_t own = getpid();
+        std::map<pid_t, bool> counted;
         Sample sample{};
         for (std::uint64_t at = 0; at + sizeof sample <= end; at += sample.header.size) {
             std::memcpy(&sample, samples + at, sizeof sample);
-            if (sample.header.type == PERF_RECORD_SAMPLE && (!is_loads_ || sample.process == own)) {
+            if (sample.header.type != PERF_RECORD_SAMPLE) {
+                continue;
+            }
+            const auto [counts, is_new] = counted.try_emplace(sample.process);
+            if (is_new) {
+                counts->second = is_loads_ ? sample.process == getpid() : !is_memory_monitor(sample.process);
+            }
+            if (counts->second) {
                 times.emplace_back(std::chrono::nanoseconds(sample.nanoseconds));
             }
         }

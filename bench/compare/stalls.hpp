@@ -16,9 +16,9 @@ struct Wait {
     double milliseconds() const { return std::chrono::duration<double, std::milli>(answered - due).count(); }
 };
 
-/// Notes two things that no server can help, if they last over a millisecond: the load generator is not
-/// running, or the server's core runs nothing at all, not even a timer's interrupt, because a virtual
-/// machine's host has taken it away. No thread takes part, so the scheduler does as it would have.
+/// Notes what no server can help, if it lasts over a millisecond: the load generator is not running, or a
+/// virtual machine's host or memory monitor has taken the server's core. No thread takes part, so the
+/// scheduler does as it would have.
 class StallWatch {
 public:
     explicit StallWatch(double seconds);
