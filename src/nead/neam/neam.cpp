@@ -7,6 +7,7 @@
 #include "haligate/base/text.hpp"
 #include "support/clock.hpp"
 #include "support/crypto.hpp"
+#include "support/give_way.hpp"
 #include "support/prefetch.hpp"
 
 namespace haligate::nead {
@@ -238,6 +239,10 @@ std::vector<Result> Neam::store(const User& user, std::vector<Draft> drafts, Mod
         }
     }
     changes->commit();
+    // Freeing a large batch takes milliseconds.
+    for (; !drafts.empty(); drafts.pop_back()) {
+        offer_core();
+    }
     return results;
 }
 

@@ -14,6 +14,7 @@
 
 #include "haligate/base/text.hpp"
 #include "net/sip/incoming.hpp"
+#include "support/give_way.hpp"
 #include "support/log.hpp"
 
 namespace haligate::net::sip {
@@ -219,6 +220,8 @@ void Agent::run() {
         if (stack_->udp) {
             stack_->udp->serve();
         }
+        // Or the loop that routes would wait for the kernel's tick. It costs a tenth of INVITE's top rate.
+        offer_core();
         stack_->run_posted();
         const Duration next = std::min(run_due_timers().value_or(Duration::max()),
                                        Incoming::reassure_callers(*stack_, uptime()));
