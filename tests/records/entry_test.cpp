@@ -1,10 +1,13 @@
 #include "records/entry.hpp"
 
+#include <algorithm>
+
 #include <gtest/gtest.h>
 
 #include "haligate/base/error.hpp"
 #include "kit/test_calls.hpp"
 #include "records/wording.hpp"
+#include "support/crypto.hpp"
 
 namespace haligate::records {
 namespace {
@@ -54,6 +57,15 @@ TEST_F(EntryTest, ABlockIsSmallYetCanBeSearchedForItsCalls) {
     EXPECT_LT(block.size(), 1000U * 20);
     EXPECT_NE(block.find(one->id), std::string::npos);
     EXPECT_EQ(block.find(other->id), std::string::npos);
+}
+
+TEST_F(EntryTest, ASectionThatIsCompressedInSeveralStepsReadsBackWhole) {
+    std::vector<calls::Record> records(1000, query(one, 'a'));
+    for (calls::Record& record : records) {
+        record.sent = random_bytes(1000);
+    }
+    add(records);
+    EXPECT_TRUE(std::ranges::equal(entries_of(one), records, {}, &Entry::sent, &calls::Record::sent));
 }
 
 TEST_F(EntryTest, ADamagedBlockIsRefused) {
