@@ -68,14 +68,16 @@ void note_if_gone(const std::string& folder, const Schema& schema) {
     // whoever makes a store meanwhile fills the file first.
     std::error_code absent;
     if (fs::file_size(path + "-wal", absent) > 0 && !absent && is_missing_or_empty(path)) {
-        note_loss(folder, schema,
-                  fmt::format("{} was missing or empty. Its log is now in {}.", path, move_aside(folder, schema)));
+        note_loss(
+            folder, schema,
+            fmt::format("{} was missing or empty. Its log is now in {}.", path, move_aside(folder, schema)));
     } else if (has_gone(folder, schema) && !fs::exists(loss_file(folder, schema), absent)) {
         note_loss(folder, schema, path + " was missing or empty.");
     }
 }
 
-std::unique_ptr<Connection> open_local(const std::string& folder, const Schema& schema, const Access& access) {
+std::unique_ptr<Connection> open_local(const std::string& folder, const Schema& schema,
+                                       const Access& access) {
     note_if_gone(folder, schema);
     return open_sqlite(store_file(folder, schema), schema, access);
 }
