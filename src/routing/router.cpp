@@ -6,52 +6,17 @@
 #include <fmt/core.h>
 
 #include "haligate/base/text.hpp"
-#include "haligate/location/confidence.hpp"
-#include "haligate/location/geometry.hpp"
+#include "routing/offer.hpp"
 #include "support/log.hpp"
 
 namespace haligate::routing {
 namespace {
 
 using calls::CallPtr;
-using calls::FixPtr;
 using calls::Route;
 
 /// A disk that hangs must not hold up the call.
 constexpr Duration longest_store_wait = std::chrono::seconds(1);
-/// For this long, a fix that the call holds is as current as a location that comes with the request.
-constexpr Duration time_current = std::chrono::minutes(1);
-
-/// An address alone, or a position of unstated uncertainty, ranks behind a position with a good one.
-double vagueness(const FixPtr& fix) {
-    constexpr double unstated = 100;
-    const double radius =
-        fix && fix->location.geodetic ? enclosing_circle(fix->location.geodetic->shape).radius : 0;
-    return radius > 0 ? radius : unstated;
-}
-
-/// Whether the caller may still be where `earlier` says.
-bool agrees(const FixPtr& earlier, const FixPtr& latest) {
-    if (!earlier || !earlier->location.geodetic || !latest->location.geodetic) {
-        return true;
-    }
-    const Circle before = enclosing_circle(earlier->location.geodetic->shape);
-    const Circle now = enclosing_circle(latest->location.geodetic->shape);
-    return latest->location.has_cell_position() ||
-           distance(before.centre, now.centre) <= before.radius + now.radius;
-}
-
-/// Unless it has an address already. A location's method is that of its address.
-void add_address(Location& location, const Location& from) {
-    if (location.has_own_address() || !from.has_own_address()) {
-        return;
-    }
-    if (location.sources.empty() && !location.method.empty()) {
-        location.sources = {location.method};
-    }
-    location.civic = from.civic;
-    location.method = from.method;
-}
 
 }  // namespace
 
@@ -61,17 +26,7 @@ public:
     Session(Router& router, Request request, Done done)
         : router_(router), calls_(router.calls_), request_(std::move(request)), done_(std::move(done)) {}
 
-    void start() {
-        for (Location& location : request_.offered) {
-            location.time = location.time.value_or(arrived_);
-            if (const auto wanted = calls_.settings().confidence; wanted && location.geodetic) {
-                location.geodetic = at_confidence(std::move(*location.geodetic), *wanted);
-            }
-            offered_.push_back(std::make_shared<const calls::Fix>(calls::Fix{std::move(location), arrived_}));
-        }
-        std::ranges::stable_sort(offered_, {}, vagueness);
-        decide();
-    }
+    void start() { decide(); }
 
     void cancel() {
         is_over_ = true;
@@ -94,54 +49,19 @@ public:
 private:
     Duration elapsed() const { return head_start_ + router_.scheduler_.uptime() - began_; }
 
-    bool is_current(const FixPtr& held) const { return held && arrived_ - held->received <= time_current; }
-
-    /// However precise it is, a fix yields to the request's location if the caller has called again, or if it
-    /// is from a while ago and is contradicted.
-    bool has_moved(const calls::Call& call) const {
-        const bool is_redial =
-            call.route && !call.route->session.empty() && call.route->session != request_.session;
-        return std::ranges::any_of(offered_, [&](const FixPtr& fix) {
-            return is_redial || (!is_current(call.latest) && !agrees(call.latest, fix));
-        });
-    }
-
-    Evidence evidence_of(const CallPtr& call) const {
-        Evidence evidence{.cell = request_.cell, .service = request_.service};
-        if (request_.may_route_on_offered) {
-            evidence.fixes = offered_;
-        }
-        if (call) {
-            evidence.cell = call->identities.cell;
-            evidence.cell_fix = call->cell;
-            evidence.fixes.push_back(call->latest);
-            if (!has_moved(*call)) {
-                std::ranges::stable_sort(evidence.fixes, {}, vagueness);
-            }
-            if (call->latest && agrees(call->initial, call->latest)) {
-                evidence.fixes.push_back(call->initial);
-            }
-        }
-        for (const FixPtr& fix : evidence.fixes) {
-            if (!evidence.cell_fix && fix && fix->location.is_cell_estimate()) {
-                evidence.cell_fix = fix;
-            }
-        }
-        return evidence;
-    }
-
     void decide() {
         if (is_over_ || is_deciding_) {
             return;
         }
         is_deciding_ = true;
         const CallPtr call = calls_.find_by_id(request_.call_id);
-        router_.decider_.decide(evidence_of(call), [self = shared_from_this(), call](Decision decision) {
-            self->is_deciding_ = false;
-            if (!self->is_over_) {
-                self->consider(std::move(decision), call);
-            }
-        });
+        router_.decider_.decide(offer_.evidence_of(call),
+                                [self = shared_from_this(), call](Decision decision) {
+                                    self->is_deciding_ = false;
+                                    if (!self->is_over_) {
+                                        self->consider(std::move(decision), call);
+                                    }
+                                });
     }
 
     /// How much longer a better fix is worth waiting for.
@@ -215,50 +135,6 @@ private:
         decide();
     }
 
-    /// The request's best position, with any address that came apart from it. Null if it has nothing to
-    /// believe.
-    FixPtr best_offered(const Decision& decision) const {
-        std::vector<FixPtr> usable = offered_;
-        std::erase_if(usable, [&](const FixPtr& fix) {
-            const Location& location = fix->location;
-            return std::ranges::count(decision.implausible, fix) > 0 ||
-                   (request_.is_offered_for_routing &&
-                    (location.has_cell_position() || location.has_cell_address()));
-        });
-        if (usable.empty()) {
-            return nullptr;
-        }
-        calls::Fix best = **std::ranges::min_element(usable, {}, [&](const FixPtr& fix) {
-            return std::pair(!fix->location.geodetic, fix != decision.route.fix);
-        });
-        for (const FixPtr& fix : usable) {
-            add_address(best.location, fix->location);
-        }
-        return std::make_shared<const calls::Fix>(std::move(best));
-    }
-
-    /// What the call learns from this request: its own best location, or else its cell's. That becomes what
-    /// the PSAP is told, so it must not displace a better one that the network has just reported.
-    Location news(const Decision& decision, const calls::Call& call) const {
-        const FixPtr offered = best_offered(decision);
-        if (!offered) {
-            return decision.cell && !call.is_located() ? decision.cell->estimate() : Location();
-        }
-        const FixPtr& held = call.latest;
-        Location location = offered->location;
-        if (!is_current(held) || held->location.is_cell_estimate() || has_moved(call)) {
-            return location;
-        }
-        if (!agrees(held, offered)) {
-            return decision.route.fix == held ? Location() : location;
-        }
-        if (held->location.geodetic && !location.has_own_address() && vagueness(held) <= vagueness(offered)) {
-            return {};
-        }
-        add_address(location, held->location);
-        return location;
-    }
-
     /// A call keeps an ESRK that the network gave it, and one of ours for as long as its PSAP is the same.
     void settle_esrk(Decision decision, const CallPtr& call) {
         const std::string& held = call->identities.esrk;
@@ -290,7 +166,7 @@ private:
         chosen.notifier = request_.notifier;
         chosen.took = elapsed();
         chosen.decided = calls_.now();
-        if (!offered_.empty() && !request_.may_route_on_offered) {
+        if (!request_.offered.empty() && !request_.may_route_on_offered) {
             chosen.reasons.emplace(chosen.reasons.begin(),
                                    "The request does not allow routing on its location.");
         }
@@ -306,7 +182,7 @@ private:
     }
 
     void keep_route(Decision decision, const CallPtr& call) {
-        calls::Report report{.location = news(decision, *call), .from = request_.from};
+        calls::Report report{.location = offer_.news(decision, *call), .from = request_.from};
         report.identities.esrd = decision.cell && call->identities.esrd.empty() ? decision.cell->esrd : "";
         route_ = std::make_shared<const Route>(std::move(decision.route));
         report.amend = [route = route_, drops = !replaced_esrk_.empty()](calls::Call& routed) {
@@ -364,7 +240,7 @@ private:
     Time arrived_ = request_.arrived.value_or(calls_.now());
     Duration head_start_ = std::max(calls_.now() - arrived_, Duration::zero());
     Duration began_ = router_.scheduler_.uptime();
-    std::vector<FixPtr> offered_;
+    Offer offer_{request_, arrived_, calls_.settings()};
     std::shared_ptr<const Route> route_;
     std::string replaced_esrk_;
     Timer timer_;
