@@ -116,6 +116,9 @@ def findings_in(batch: list[Source]) -> set[str]:
     if compiles and blamed <= {source.path for source in batch}:
         for source in clean:
             source.remember_pass()
+        if blamed and len(batch) > 1:
+            # Some checks follow calls into the batch's other files, and the verdict must not hang on those.
+            return {text for source in batch if source not in clean for text in findings_in([source])}
     if result.returncode == 0:
         return set()
     return {text for text, _, _ in findings} or {result.stdout + result.stderr}
