@@ -47,7 +47,7 @@ void add_address(Location& location, const Location& from) {
 
 }  // namespace
 
-Offer::Offer(const Router::Request& request, Time arrived, const calls::Settings& settings)
+Offer::Offer(const RouteRequest& request, Time arrived, const calls::Settings& settings)
     : request_(request), arrived_(arrived) {
     for (Location location : request.offered) {
         location.time = location.time.value_or(arrived_);

@@ -2,7 +2,9 @@
 
 #include <vector>
 
-#include "routing/router.hpp"
+#include "calls/settings.hpp"
+#include "routing/decider.hpp"
+#include "routing/route_request.hpp"
 
 namespace haligate::routing {
 
@@ -10,7 +12,7 @@ namespace haligate::routing {
 class Offer {
 public:
     /// `request` must outlive it.
-    Offer(const Router::Request& request, Time arrived, const calls::Settings& settings);
+    Offer(const RouteRequest& request, Time arrived, const calls::Settings& settings);
 
     /// What to route on, best first. `call` may be null.
     Evidence evidence_of(const calls::CallPtr& call) const;
@@ -22,7 +24,7 @@ private:
     bool has_moved(const calls::Call& call) const;
     calls::FixPtr best_offered(const Decision& decision) const;
 
-    const Router::Request& request_;
+    const RouteRequest& request_;
     Time arrived_;
     std::vector<calls::FixPtr> offered_;
 };

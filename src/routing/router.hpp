@@ -6,6 +6,7 @@
 #include "calls/calls.hpp"
 #include "routing/decider.hpp"
 #include "routing/lender.hpp"
+#include "routing/route_request.hpp"
 #include "support/alarms.hpp"
 
 namespace haligate::routing {
@@ -17,27 +18,7 @@ inline constexpr std::string_view routed_note = "routed";
 /// route. Any thread may use it, and nothing here blocks.
 class Router {
 public:
-    struct Request {
-        /// Empty if no call could be opened, which does not stop it from being routed.
-        std::string call_id;
-        std::string cell;
-        std::string service;
-        /// Locations that came with the request. The best joins the call, even if it may not be routed on.
-        std::vector<Location> offered;
-        bool may_route_on_offered = true;
-        /// They answered emergencyRouting, so a cell's among them may be an Associated Location.
-        bool is_offered_for_routing = false;
-        /// At most the route timer.
-        Duration wait{};
-        /// Someone else has reported the call, and may yet report a fix.
-        bool is_reported = false;
-        /// See calls::Route.
-        std::string session;
-        std::string notifier;
-        calls::Party from;
-        /// When the request came, if that was before now.
-        std::optional<Time> arrived;
-    };
+    using Request = RouteRequest;
 
     /// `receipt.call` is null if the call has ended or was never opened.
     using Done = std::function<void(const calls::Route&, const calls::Receipt& receipt)>;
