@@ -19,3 +19,6 @@ endforeach()
 
 find_package(rapidcheck REQUIRED)
 target_link_libraries(properties_tests PRIVATE rapidcheck)
+
+add_library(real_timers MODULE kit/preload/real_timers.cpp)
+add_dependencies(faults_tests real_timers)

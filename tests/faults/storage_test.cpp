@@ -6,6 +6,7 @@
 
 #include "kit/call_load.hpp"
 #include "kit/checks.hpp"
+#include "kit/paths.hpp"
 #include "kit/postgres.hpp"
 #include "kit/relay.hpp"
 #include "kit/watching.hpp"
@@ -81,9 +82,11 @@ TEST(ClockStep, EndsNoCall) {
     const TemporaryFolder folder;
     const std::string offset = folder.path() + "/offset";
     write_file(offset, "+0\n");
-    RunningGateway gateway(
-        {.environment = {"LD_PRELOAD=" + faketime_library(), "FAKETIME_TIMESTAMP_FILE=" + offset,
-                         "FAKETIME_NO_CACHE=1", "FAKETIME_DONT_FAKE_MONOTONIC=1"}});
+    const std::string real_timers =
+        std::filesystem::path(program()).parent_path() / "tests/libreal_timers.so";
+    RunningGateway gateway({.environment = {"LD_PRELOAD=" + real_timers + ':' + faketime_library(),
+                                            "FAKETIME_TIMESTAMP_FILE=" + offset, "FAKETIME_NO_CACHE=1",
+                                            "FAKETIME_DONT_FAKE_MONOTONIC=1"}});
     CallLoad load({gateway});
     for (const auto& [step, logged] :
          {std::pair("+3d\n", "seconds=259"), std::pair("-3d\n", "seconds=-518")}) {
