@@ -5,6 +5,7 @@
 
 #include "bench.hpp"
 #include "kit/raw_socket.hpp"
+#include "kit/watching.hpp"
 #include "nginx.hpp"
 #include "points.hpp"
 
@@ -14,17 +15,25 @@ namespace {
 /// More than an import can get through.
 constexpr double imported_points_a_second = 100'000;
 
-/// HELD requests, each on a connection of its own, about calls that have no location yet.
+/// HELD requests, `depth` on each connection, about calls that have no location yet.
 class WaitingRebids {
 public:
-    WaitingRebids(kit::RunningGateway& gateway, std::size_t count) : gateway_(gateway), calls_(count) {
+    WaitingRebids(kit::RunningGateway& gateway, std::size_t count, std::size_t depth)
+        : gateway_(gateway), calls_(count), depth_(depth) {
         ask_intake([](std::uint64_t number) {
             return http_post("/v1/calls", fmt::format(R"({{"msisdn": "1404{:07}"}})", number));
         });
-        for (const json::Value& call : calls_) {
-            sockets_.emplace_back(gateway.address("held"))
-                .send(http_post(net::Url::parse(call["held_uri"].text()).target,
-                                "<locationRequest responseTime='emergencyDispatch'/>"));
+        for (std::size_t i = 0; i < count; ++i) {
+            if (i % depth == 0) {
+                sockets_.emplace_back(gateway.address("held"));
+            }
+            sockets_.back().send(http_post(net::Url::parse(calls_[i]["held_uri"].text()).target,
+                                           "<locationRequest responseTime='emergencyDispatch'/>"));
+        }
+        if (!kit::eventually([&] {
+                return kit::metric(gateway, "haligate_waiting_bids") == static_cast<double>(count);
+            })) {
+            throw std::runtime_error("the rebids are not all waiting");
         }
     }
 
@@ -34,8 +43,8 @@ public:
             return http_post(fmt::format("/v1/calls/{}/locations", calls_[number]["id"].text()),
                              R"({"civic": {"RD": "Late"}})");
         });
-        for (kit::RawSocket& socket : sockets_) {
-            if (const std::string answer = socket.receive_http();
+        for (std::size_t i = 0; i < calls_.size(); ++i) {
+            if (const std::string answer = sockets_[i / depth_].receive_http();
                 answer.find("RD>Late<") == std::string::npos) {
                 throw std::runtime_error("a rebid did not wait for its fix: " + answer);
             }
@@ -54,6 +63,7 @@ private:
 
     kit::RunningGateway& gateway_;
     std::vector<json::Value> calls_;
+    std::size_t depth_;
     std::deque<kit::RawSocket> sockets_;
 };
 
@@ -89,7 +99,7 @@ void measure_faces(Bench& bench, Site& site, std::vector<Face> faces) {
         Load load(face.workload, gateway.process());
         face.half_rate = measure_at_half_rate(bench, face.name, load, 2);
     }
-    WaitingRebids rebids(gateway, bench.waiting_rebids);
+    WaitingRebids rebids(gateway, bench.waiting_rebids, bench.rebids_per_connection);
     const auto count = static_cast<std::uint64_t>(imported_points_a_second * (bench.seconds + 1));
     std::uint64_t first_point = bench.points;
     for (const Face& face : faces) {

@@ -60,6 +60,7 @@ int run(const app::Arguments& arguments) {
     read_option(arguments, "--points", 10 * points_per_building, bench.points);
     read_option(arguments, "--concurrency", 1, bench.concurrency);
     read_option(arguments, "--waiting", 0, bench.waiting_rebids);
+    read_option(arguments, "--waiting-depth", 1, bench.rebids_per_connection);
     if (all_cores().size() < 2) {
         throw BadInput("it takes two cores: one for the server and one for the load");
     }
@@ -126,6 +127,7 @@ int main(int argc, char** argv) {
                      {"--points", "N", "Reference points (10000000)"},
                      {"--concurrency", "N", "Requests under way at once (128)"},
                      {"--waiting", "N", "Rebids that wait during the second latency run (10000)"},
+                     {"--waiting-depth", "N", "How many of those share a connection, up to 255 (100)"},
                      {"--cache", "DIR", "Where the NEADs are kept between runs (~/.cache/haligate-bench)"}},
          .run = bench::run},
         argc, argv);
