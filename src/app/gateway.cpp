@@ -279,7 +279,8 @@ net::Endpoint Gateway::listen(std::string_view name, const net::ListenSettings& 
 }
 
 net::Url Gateway::serve_http(std::string_view name, std::uint16_t default_port, net::HttpService service) {
-    const net::ListenSettings settings = listen_settings(name, {.endpoint = {.port = default_port}});
+    const net::ListenSettings settings =
+        listen_settings(name, {.endpoint = {.port = default_port}, .is_apart = service.may_block});
     net::Url url{settings.tls.has_value(),
                  listen(name, settings, net::serve_http(std::move(service)), net::http_protocols())};
     announce(name, url.endpoint, url.is_secure ? "https" : "http");

@@ -46,8 +46,10 @@ std::string_view name_of(CivicField field) {
 }
 
 std::optional<CivicField> civic_field(std::string_view name) {
+    constexpr char case_bit = 'a' ^ 'A';
     for (std::size_t i = 0; i < names.size(); ++i) {
-        if (names[i].size() == name.size() && equals_ignoring_case(names[i], name)) {
+        if (names[i].size() == name.size() && (names[i][0] | case_bit) == (name[0] | case_bit) &&
+            equals_ignoring_case(names[i], name)) {
             return static_cast<CivicField>(i);
         }
     }

@@ -33,6 +33,10 @@ public:
 
     /// Those of `macs` that are provisioned, in any order.
     virtual std::vector<ReferencePoint> find(std::span<const Mac> macs) = 0;
+    /// The same, or nothing if that would take a read from disk or a question to a server.
+    virtual std::optional<std::vector<ReferencePoint>> find_in_memory(std::span<const Mac> /*macs*/) {
+        return std::nullopt;
+    }
     /// For when find() throws: those of `macs` that it gave lately, if it keeps any. It never blocks.
     virtual std::vector<ReferencePoint> recall(std::span<const Mac> /*macs*/) { return {}; }
     /// Puts the point in the review queue. It may wait for an import, so keep it off the call path.

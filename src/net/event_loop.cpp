@@ -75,8 +75,8 @@ void EventLoop::run_timers() {
     }
 }
 
-Loops::Loops(std::size_t count) : lobby_(std::make_unique<Lobby>()) {
-    while (loops_.size() < count) {
+Loops::Loops(std::size_t count) : lobby_(std::make_unique<Lobby>()), size_(count) {
+    while (loops_.size() < count + (count + 1) / 2) {
         loops_.push_back(std::make_unique<EventLoop>());
     }
 }

@@ -11,7 +11,7 @@ class io_context;
 
 namespace haligate::net {
 
-/// One thread's sockets, timers and tasks. Nothing that runs on it may block.
+/// One thread's sockets, timers and tasks. Nothing that runs on it may block, but see Loops::apart().
 class EventLoop final : public Scheduler {
 public:
     EventLoop();
@@ -52,14 +52,17 @@ public:
 
     /// Where listeners and housekeeping run.
     EventLoop& first() { return *loops_.front(); }
-    EventLoop& at(std::size_t turn) { return *loops_[turn % loops_.size()]; }
-    std::size_t size() const { return loops_.size(); }
+    EventLoop& at(std::size_t turn) { return *loops_[turn % size_]; }
+    std::size_t size() const { return size_; }
+    /// One of a further few, half as many, for a face that is off the call path and may block now and then.
+    EventLoop& apart(std::size_t turn) { return *loops_[size_ + turn % (loops_.size() - size_)]; }
     /// The listeners on these loops, and the connections that they have accepted.
     Lobby& lobby() { return *lobby_; }
 
 private:
     /// It outlives the connections, which go with their loops.
     std::unique_ptr<Lobby> lobby_;
+    std::size_t size_;
     std::vector<std::unique_ptr<EventLoop>> loops_;
 };
 

@@ -22,6 +22,8 @@ struct ListenSettings {
     bool is_sctp = false;
     /// How long a message may take from its first byte to its last.
     Duration message_limit = std::chrono::seconds(15);
+    /// Its connections are served by Loops::apart().
+    bool is_apart = false;
 
     /// Reads `listen`, `tls`, `idle_timeout`, `message_timeout` and `max_connections`, starting from
     /// `defaults`.

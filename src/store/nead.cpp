@@ -10,6 +10,7 @@
 
 #include "haligate/base/text.hpp"
 #include "store/civic_text.hpp"
+#include "store/memory_reads.hpp"
 #include "store/nead_accounts.hpp"
 #include "store/page_cache.hpp"
 #include "store/recent_points.hpp"
@@ -266,27 +267,33 @@ private:
 class Lookup final : public nead::PointLookup {
 public:
     Lookup(const Home& home, std::shared_ptr<Pool> provisioning, std::shared_ptr<VersionHints> hints)
-        : pool_(home, schemas::nead, lookup_access),
+        : is_shared_(home.is_shared()),
+          pool_(home, schemas::nead, lookup_access),
           provisioning_(std::move(provisioning)),
           hints_(std::move(hints)) {}
 
     std::vector<nead::ReferencePoint> find(std::span<const Mac> macs) override {
-        const Pool::Lease database = pool_.lease();
-        const ScatteredReads scattered;
-        std::vector<nead::ReferencePoint> points;
-        points.reserve(macs.size());
-        if (hints_) {
-            const std::vector<Mac> rest = find_hinted(*database, macs, points);
-            const std::size_t hinted = points.size();
-            find_listed(*database, rest, points);
-            hints_->score(hinted, points.size());
-        } else {
-            find_listed(*database, macs, points);
-        }
-        if (database->is_postgresql()) {
+        std::vector<nead::ReferencePoint> points = find_in(*pool_.lease(), macs);
+        if (is_shared_) {
             recent_.remember(macs, points, RecentPoints::Clock::now());
         }
         return points;
+    }
+
+    std::optional<std::vector<nead::ReferencePoint>> find_in_memory(std::span<const Mac> macs) override {
+        if (is_shared_) {
+            return std::nullopt;
+        }
+        const Pool::Lease database = pool_.lease();
+        const MemoryReads reads;
+        try {
+            return find_in(*database, macs);
+        } catch (const StoreError&) {
+            if (reads.missed()) {
+                return std::nullopt;
+            }
+            throw;
+        }
     }
 
     std::vector<nead::ReferencePoint> recall(std::span<const Mac> macs) override {
@@ -305,6 +312,21 @@ public:
     }
 
 private:
+    std::vector<nead::ReferencePoint> find_in(Database& database, std::span<const Mac> macs) const {
+        const ScatteredReads scattered;
+        std::vector<nead::ReferencePoint> points;
+        points.reserve(macs.size());
+        if (hints_) {
+            const std::vector<Mac> rest = find_hinted(database, macs, points);
+            const std::size_t hinted = points.size();
+            find_listed(database, rest, points);
+            hints_->score(hinted, points.size());
+        } else {
+            find_listed(database, macs, points);
+        }
+        return points;
+    }
+
     /// One statement for them all, because starting one costs as much as finding a point.
     static void find_listed(Database& database, std::span<const Mac> macs,
                             std::vector<nead::ReferencePoint>& points) {
@@ -343,6 +365,7 @@ private:
         return rest;
     }
 
+    const bool is_shared_;
     Pool pool_;
     std::shared_ptr<Pool> provisioning_;
     std::shared_ptr<VersionHints> hints_;

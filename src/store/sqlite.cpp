@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "store/memory_reads.hpp"
 #include "store/page_cache.hpp"
 #include "support/give_way.hpp"
 
@@ -279,6 +280,7 @@ std::unique_ptr<Connection> open_sqlite(const std::string& path, const Schema& s
         // Counting its memory makes every allocation take one lock, which all connections share.
         sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
         install_page_cache();
+        install_memory_reads();
         offer_core_between_writes();
     });
     return std::make_unique<SqliteConnection>(path, schema, access);

@@ -3,7 +3,9 @@
 #include "kit/certificates.hpp"
 #include "kit/checks.hpp"
 #include "kit/http_servers.hpp"
+#include "kit/page_cache.hpp"
 #include "kit/paths.hpp"
+#include "kit/raw_socket.hpp"
 #include "kit/running_gateway.hpp"
 
 namespace haligate::kit {
@@ -91,6 +93,45 @@ TEST(Nq, CurlAndNghttpGetValidAnswers) {
     }
     EXPECT_EQ(net::fetch(url, net::post("text/plain", "")).status, 405);
     EXPECT_EQ(net::fetch(gateway.address("nq") + "/GetAddresses").status, 404);
+}
+
+TEST(Nq, EachOfManyQueriesGetsItsOwnPointWhetherOrNotTheStoreIsInMemory) {
+    constexpr int count = 4000;
+    constexpr int at_once = 200;
+    const auto mac_of = [](int n) { return fmt::format("C0000000{:04X}", n * 7919 % 65'536); };
+    const Provisioned nead;
+    std::string rows = "MAC,country,A1,A3,RD,STS,HNO,ROOM\n";
+    for (int n = 0; n < count; n += 2) {
+        rows += fmt::format("{},US,IL,Elmford,Alder,Road,5,{}\n", mac_of(n), n);
+    }
+    nead.import("points", rows);
+    const RunningGateway gateway({.config = "threads = 4", .data_folder = nead.data()});
+    std::array sockets{RawSocket(gateway.address("nq")), RawSocket(gateway.address("nq"))};
+    for (int first = 0; first < count; first += 2 * at_once) {
+        if (first % (4 * at_once) == 0) {
+            evict_from_page_cache(nead.data() + "/nead.db");
+        }
+        std::array<std::string, 2> queries;
+        for (int n = 0; n < 2 * at_once; ++n) {
+            queries.at(n / at_once) +=
+                fmt::format("GET /GetAddress/{} HTTP/1.1\r\nHost: nead\r\n\r\n", mac_of(first + n));
+        }
+        sockets[0].send(queries[0]);
+        sockets[1].send(queries[1]);
+        for (int n = 0; n < 2 * at_once; ++n) {
+            ASSERT_TRUE(contains(sockets.at(n / at_once).receive_http(),
+                                 n % 2 == 0 ? fmt::format("ROOM>{}<", first + n) : "notLocatable"));
+        }
+    }
+}
+
+TEST(Nq, AQueryIsAnsweredAlthoughNonsenseFollowsIt) {
+    const Provisioned nead;
+    const RunningGateway gateway({.data_folder = nead.data()});
+    RawSocket socket(gateway.address("nq"));
+    socket.send("GET /GetAddress/A01234567890 HTTP/1.1\r\nHost: nead\r\n\r\nnonsense\r\n\r\n");
+    EXPECT_TRUE(contains(socket.receive_http(), "UNIT>31<"));
+    EXPECT_TRUE(socket.receive_http().starts_with("HTTP/1.1 400"));
 }
 
 TEST(Nq, ANeadAloneServesTlsToItsOwnClients) {

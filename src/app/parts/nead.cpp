@@ -19,7 +19,10 @@ void add_nq(Gateway& gateway, const network::NqFace::Sources& sources) {
         return clients;
     });
     auto& face = gateway.make<network::NqFace>(live, sources, gateway.loops().first(), gateway.alarms());
-    gateway.serve_http("nq", 9240, {net::handler_of(face)});
+    gateway.serve_http("nq", 9240,
+                       {.handler = net::handler_of(face),
+                        .after_read = [&face] { face.answer_gathered(); },
+                        .may_block = true});
 }
 
 }  // namespace

@@ -24,12 +24,11 @@ public:
         try {
             while (auto message = last_request_seen_ ? std::nullopt : reader_.next()) {
                 connection_.keep_alive();
-                message->request.peer = &connection_.peer();
                 const std::uint64_t exchange = expect({.is_head = message->request.method == "HEAD",
                                                        .is_version_1_0 = message->is_version_1_0,
                                                        .is_last = !message->keep_alive || is_draining_ ||
                                                                   owed_.size() + 1 >= deepest_pipeline});
-                handle(*service_, message->request, *this, connection_.loop(), exchange);
+                handle(*service_, message->request, *this, connection_, exchange);
             }
             if (owed_.empty() && reader_.take_continue_request()) {
                 connection_.send("HTTP/1.1 100 Continue\r\n\r\n");
@@ -41,6 +40,7 @@ public:
                     ? body_too_long(*service_)
                     : HttpResponse::plain(fault.status, "This is not a usable HTTP request: " + fault.cause));
         }
+        service_->after_read();
     }
 
     bool owes_answer() const override { return !owed_.empty(); }

@@ -57,6 +57,7 @@ public:
     void on_data(std::string_view bytes) override {
         receiving_ = true;
         const bool usable = http2::receive(session_.get(), bytes);
+        service_->after_read();
         receiving_ = false;
         note_progress();
         http2::flush(session_.get(), connection_);
@@ -243,9 +244,7 @@ private:
         HttpRequest request = std::move(stream->request);
         if (stream->phase == Phase::receiving) {
             begin_handling(*stream);
-            request.peer = &connection_.peer();
-            handle(*service_, request, *this, connection_.loop(),
-                   static_cast<std::uint64_t>(frame.stream_id));
+            handle(*service_, request, *this, connection_, static_cast<std::uint64_t>(frame.stream_id));
         }
     }
 

@@ -34,6 +34,8 @@ struct HttpRequest {
     std::string body;
     /// Set for a request that a server received, and valid until its handler returns.
     const Peer* peer = nullptr;
+    /// Likewise set: the loop on which its handler runs.
+    Scheduler* loop = nullptr;
 
     std::string_view path() const;
     std::string_view query() const;
@@ -82,6 +84,10 @@ struct HttpService {
     HttpHandler handler;
     /// A longer body gets 413.
     std::size_t longest_body = 65'536;
+    /// Runs once the handler has had all the requests of one read. What it answers shares their write.
+    std::function<void()> after_read = [] {};
+    /// The handler may block now and then, so it must be served apart from the call path.
+    bool may_block = false;
 };
 
 }  // namespace haligate::net

@@ -21,8 +21,11 @@ inline HttpResponse body_too_long(const HttpService& service) {
 /// Runs the handler. The session's `answer(exchange, response)` is then called on its own loop, if it still
 /// lives, and must ignore a second answer to the same exchange.
 template <typename Session>
-void handle(const HttpService& service, const HttpRequest& request, Session& session, Scheduler& loop,
+void handle(const HttpService& service, HttpRequest& request, Session& session, Connection& connection,
             std::uint64_t exchange) {
+    Scheduler& loop = connection.loop();
+    request.peer = &connection.peer();
+    request.loop = &loop;
     const auto respond = [weak = session.weak_from_this(), &loop, exchange](HttpResponse response) {
         loop.dispatch([weak, exchange, response = std::move(response)]() mutable {
             if (const auto alive = weak.lock()) {

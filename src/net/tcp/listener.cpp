@@ -105,7 +105,7 @@ private:
     /// Gives the pause to make, if trying again at once would only spin.
     std::optional<Duration> accept_some(int most) {
         for (int i = 0; i < most && acceptor_.is_open(); ++i) {
-            EventLoop& loop = loops_.at(turn_);
+            EventLoop& loop = settings_.is_apart ? loops_.apart(turn_) : loops_.at(turn_);
             Socket socket(loop.context());
             tcp::endpoint remote;
             ErrorCode error;

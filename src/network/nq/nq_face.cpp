@@ -1,19 +1,19 @@
 #include "network/nq/nq_face.hpp"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include <fmt/core.h>
 
 #include "haligate/base/text.hpp"
-#include "support/give_way.hpp"
 #include "support/log.hpp"
 
 namespace haligate::network {
 namespace {
 
 constexpr std::size_t most_waiting = 65'536;
-/// Small enough that the loops send one batch while the next is looked up.
+/// Small enough that one page on disk holds up few queries.
 constexpr std::size_t batch_size = 64;
 constexpr std::string_view alarm_id = "nq.store";
 
@@ -29,7 +29,21 @@ nq::Answer error(std::string code, std::string message) {
     return {.error = {std::move(code), std::move(message)}};
 }
 
+template <typename Item, typename Take>
+void in_batches(std::vector<Item>& items, Take take) {
+    for (std::size_t first = 0; first < items.size(); first += batch_size) {
+        run_guarded(
+            [&] { take(std::span(items).subspan(first, std::min(batch_size, items.size() - first))); });
+    }
+}
+
+nq::Answer overloaded() {
+    return error("generalLisError", "The NEAD is overloaded.");
+}
+
 }  // namespace
+
+thread_local std::vector<NqFace::Waiting> NqFace::gathered;
 
 NqFace::NqFace(const Live<std::vector<Client>>& clients, Sources sources, Scheduler& clock, Alarms& alarms)
     : clients_(clients), sources_(sources), clock_(clock), alarms_(alarms) {}
@@ -58,14 +72,17 @@ void NqFace::handle(const net::HttpRequest& request, const net::Respond& respond
     const std::string identifier = net::percent_decode(path.substr(path.empty() ? 0 : 1));
     if (identifier.empty()) {
         respond(response_with(error("requestError", "Name a reference point after /GetAddress/.")));
-    } else if (const auto mac = parse_mac(identifier)) {
-        const auto ue_mac = net::find_parameter(request.query(), "UEMACAddress");
-        enqueue({{*mac, ue_mac ? parse_mac(*ue_mac) : std::nullopt, std::move(corr_id)},
-                 request.header("via").find(Upstream::na_mark) != std::string_view::npos,
-                 respond});
-    } else {
+    } else if (const auto mac = parse_mac(identifier); !mac) {
         respond(response_with(
             error("badIdentifier", quote(identifier) + " is not six pairs of hexadecimal digits.")));
+    } else if (!sources_.admission.admits(calls::Rank::rebid)) {
+        respond(response_with(overloaded()));
+    } else {
+        const auto ue_mac = net::find_parameter(request.query(), "UEMACAddress");
+        gathered.push_back({{*mac, ue_mac ? parse_mac(*ue_mac) : std::nullopt, std::move(corr_id)},
+                            request.header("via").find(Upstream::na_mark) != std::string_view::npos,
+                            respond,
+                            request.loop});
     }
 }
 
@@ -82,19 +99,35 @@ std::string NqFace::note_corr_id(const net::HttpRequest& request, const net::Cli
     return is_usable ? corr_id : "";
 }
 
-void NqFace::enqueue(Waiting waiting) {
-    offer_core();  // or a steady stream of queries would keep the worker from them
-    std::unique_lock lock(mutex_);
-    if (waiting_.size() >= most_waiting || !sources_.admission.admits(calls::Rank::rebid)) {
-        lock.unlock();
-        waiting.respond(response_with(error("generalLisError", "The NEAD is overloaded.")));
+void NqFace::answer_gathered() {
+    in_batches(gathered, [this](std::span<Waiting> batch) { answer_from_memory(batch); });
+    gathered.clear();
+}
+
+void NqFace::answer_from_memory(std::span<Waiting> batch) {
+    auto replies = look_up(batch, Reach::memory);
+    if (!replies) {
+        leave_to_worker(batch);
         return;
     }
-    waiting_.push_back(std::move(waiting));
+    for (Reply& reply : *replies) {
+        reply.to.respond(std::move(reply.response));
+    }
+}
+
+void NqFace::leave_to_worker(std::span<Waiting> batch) {
+    std::unique_lock lock(mutex_);
+    if (waiting_.size() + batch.size() > most_waiting) {
+        lock.unlock();
+        for (const Waiting& waiting : batch) {
+            waiting.respond(response_with(overloaded()));
+        }
+        return;
+    }
+    std::ranges::move(batch, std::back_inserter(waiting_));
     if (!std::exchange(is_draining_, true)) {
         lock.unlock();
-        // Later, so that the queries which came in one read are looked up together. The one task always fits.
-        clock_.post([this] { std::ignore = worker_.submit([this] { drain(); }); });
+        std::ignore = worker_.submit([this] { drain(); });  // the one task always fits
     }
 }
 
@@ -108,51 +141,65 @@ void NqFace::drain() {
         if (taken.empty()) {
             return;
         }
-        for (std::size_t first = 0; first < taken.size(); first += batch_size) {
-            run_guarded([&] {
-                answer_batch(std::span(taken).subspan(first, std::min(batch_size, taken.size() - first)));
-            });
-        }
+        in_batches(taken, [this](std::span<Waiting> batch) { answer_from_store(batch); });
     }
 }
 
-void NqFace::answer_batch(std::span<Waiting> batch) {
+void NqFace::answer_from_store(std::span<Waiting> batch) {
+    std::map<Scheduler*, std::vector<Reply>> by_loop;
+    for (Reply& reply : look_up(batch, Reach::store).value_or(std::vector<Reply>())) {
+        by_loop[reply.to.loop].push_back(std::move(reply));
+    }
+    // As one task, or the loop would wake and write for each.
+    for (auto& [loop, replies] : by_loop) {
+        loop->post([all = std::move(replies)]() mutable {
+            for (Reply& reply : all) {
+                reply.to.respond(std::move(reply.response));
+            }
+        });
+    }
+}
+
+std::optional<std::vector<NqFace::Reply>> NqFace::look_up(std::span<Waiting> batch, Reach reach) {
     std::vector<Mac> macs(batch.size());
     std::ranges::transform(batch, macs.begin(),
                            [](const Waiting& waiting) { return waiting.query.reference_point; });
     std::ranges::sort(macs);
     macs.erase(std::unique(macs.begin(), macs.end()), macs.end());
     const bool has_repeats = macs.size() < batch.size();
-    std::vector<nead::ReferencePoint> points;
-    nq::Answer otherwise = error("notLocatable", "This reference point is not in the NEAD.");
+    std::optional<std::vector<nead::ReferencePoint>> points;
+    bool has_failed = false;
     try {
-        points = sources_.points.find(macs);
+        points = reach == Reach::memory ? sources_.points.find_in_memory(macs) : sources_.points.find(macs);
+        if (!points) {
+            return std::nullopt;
+        }
         alarms_.clear(alarm_id);
     } catch (const std::exception& fault) {
         points = sources_.points.recall(macs);
-        otherwise = error("generalLisError", "The NEAD cannot read its store.");
+        has_failed = true;
         alarms_.raise({std::string(alarm_id),
                        fmt::format("The reference points cannot be read: {}", fault.what()),
                        "Nq queries get generalLisError.", "Check the data folder's disk, or the database."});
     }
-    std::vector<std::pair<net::Respond, net::HttpResponse>> responses;
-    responses.reserve(batch.size());
+    std::vector<Reply> replies;
+    replies.reserve(batch.size());
     for (Waiting& waiting : batch) {
         const auto point =
-            std::ranges::find(points, waiting.query.reference_point, &nead::ReferencePoint::mac);
-        if (point == points.end()) {
-            responses.emplace_back(std::move(waiting.respond), response_with(otherwise));
-        } else if (const auto given =
-                       answer(waiting, has_repeats ? nead::ReferencePoint(*point) : std::move(*point))) {
-            responses.emplace_back(std::move(waiting.respond), response_with(*given));
+            std::ranges::find(*points, waiting.query.reference_point, &nead::ReferencePoint::mac);
+        std::optional<nq::Answer> given;
+        if (point != points->end()) {
+            given = answer(waiting, has_repeats ? nead::ReferencePoint(*point) : std::move(*point));
+        } else if (has_failed) {
+            given = error("generalLisError", "The NEAD cannot read its store.");
+        } else {
+            given = error("notLocatable", "This reference point is not in the NEAD.");
+        }
+        if (given) {
+            replies.push_back({std::move(waiting), response_with(*given)});
         }
     }
-    // As one task, or the loop would wake and write for each.
-    clock_.post([responses = std::move(responses)]() mutable {
-        for (auto& [respond, response] : responses) {
-            respond(std::move(response));
-        }
-    });
+    return replies;
 }
 
 std::optional<nq::Answer> NqFace::answer(Waiting& waiting, nead::ReferencePoint point) {

@@ -1,13 +1,16 @@
-#include "store/version_hints.hpp"
-
 #include <algorithm>
 
+#include <fcntl.h>
 #include <gtest/gtest.h>
+#include <sys/uio.h>
+#include <unistd.h>
 
 #include "base/files.hpp"
+#include "kit/page_cache.hpp"
 #include "kit/process.hpp"
 #include "store/backup.hpp"
 #include "store/nead.hpp"
+#include "store/version_hints.hpp"
 
 namespace haligate::store {
 namespace {
@@ -92,6 +95,38 @@ TEST_F(VersionHintsTest, PointsThatComeLaterAreFoundAndSoonHaveHints) {
         return hints->guess(macs).size() > macs.size() * 19 / 20;
     }));
     EXPECT_EQ(rooms(macs).size(), macs.size());
+}
+
+bool tells_of_misses(const TemporaryFolder& folder) {
+    const std::string path = folder.write("probe", "x");
+    kit::evict_from_page_cache(path);
+    const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    char byte = 0;
+    const iovec room{&byte, 1};
+    const bool missed = preadv2(file, &room, 1, 0, RWF_NOWAIT) < 0 && errno == EAGAIN;
+    close(file);
+    return missed;
+}
+
+TEST(PointLookup, InMemoryItGivesAllOrNothing) {
+    const TemporaryFolder folder;
+    if (!tells_of_misses(folder)) {
+        GTEST_SKIP() << "this file system does not say whether a read would wait";
+    }
+    const Home home(folder.path());
+    const std::vector<Mac> macs = consecutive(20'000);
+    put(open_nead(home), macs, "a");
+    const NeadStores stores = open_nead(home);
+    kit::evict_from_page_cache(folder.path() + "/nead.db");
+    EXPECT_FALSE(stores.lookup->find_in_memory(macs));
+    EXPECT_EQ(stores.lookup->find(macs).size(), macs.size());
+
+    put(stores, {macs[0]}, "b", Action::deleted);
+    EXPECT_TRUE(kit::eventually([&] {  // some machines drop pages unasked
+        stores.lookup->find(macs);
+        const auto points = stores.lookup->find_in_memory(macs);
+        return points && points->size() == macs.size() - 1;
+    }));
 }
 
 }  // namespace
