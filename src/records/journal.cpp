@@ -9,6 +9,7 @@
 
 #include "base/counts.hpp"
 #include "records/entry.hpp"
+#include "records/retention.hpp"
 #include "support/give_way.hpp"
 
 namespace haligate::records {
@@ -34,7 +35,7 @@ public:
     ArchivingJournal(std::unique_ptr<Archive> archive, Duration retention, const Scheduler& clock,
                      Alarms& alarms)
         : archive_(std::move(archive)),
-          retention_(retention),
+          retention_(retention, clock),
           clock_(clock),
           alarms_(alarms),
           thread_([this] { store_until_stopped(); }) {}
@@ -145,7 +146,7 @@ private:
                 }
                 sealed_size_ = calls_.size() * sizeof(CallSummary);
             }
-            if (clock_.uptime() >= next_purge_ && !archive_->purge(clock_.now() - retention_)) {
+            if (clock_.uptime() >= next_purge_ && !archive_->purge(retention_.cutoff())) {
                 next_purge_ = clock_.uptime() + purging_interval;
             }
         } catch (const std::exception& error) {
@@ -169,7 +170,7 @@ private:
     }
 
     std::unique_ptr<Archive> archive_;
-    Duration retention_;
+    Retention retention_;
     const Scheduler& clock_;
     Alarms& alarms_;
 
