@@ -136,12 +136,13 @@ Gateway::Gateway(GatewayOptions options)
 }
 
 Gateway::~Gateway() {
-    loops_.stop();
+    loops_.stop_call_path();
     for (; started_ && !stoppers_.empty(); stoppers_.pop_back()) {
         run_guarded(stoppers_.back());
     }
     // The store's last acknowledgements still reach into the faces.
     store_->flush();
+    loops_.stop();
     while (!parts_.empty()) {
         parts_.pop_back();
     }

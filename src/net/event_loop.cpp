@@ -92,6 +92,12 @@ void Loops::start() {
     }
 }
 
+void Loops::stop_call_path() {
+    for (std::size_t i = 0; i < size_; ++i) {
+        loops_[i]->stop();
+    }
+}
+
 void Loops::stop() {
     for (const auto& loop : loops_) {
         loop->stop();

@@ -49,13 +49,16 @@ public:
 
     void start();
     void stop();
+    /// Leaves those that are apart running, and so does not wait for one that is blocked.
+    void stop_call_path();
 
     /// Where listeners and housekeeping run.
     EventLoop& first() { return *loops_.front(); }
     EventLoop& at(std::size_t turn) { return *loops_[turn % size_]; }
     std::size_t size() const { return size_; }
     /// One of a further few, half as many, for a face that is off the call path and may block now and then.
-    EventLoop& apart(std::size_t turn) { return *loops_[size_ + turn % (loops_.size() - size_)]; }
+    EventLoop& apart(std::size_t turn) { return *loops_[size_ + turn % size_apart()]; }
+    std::size_t size_apart() const { return loops_.size() - size_; }
     /// The listeners on these loops, and the connections that they have accepted.
     Lobby& lobby() { return *lobby_; }
 

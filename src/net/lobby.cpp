@@ -5,6 +5,7 @@ namespace {
 
 /// A connection that has been silent for less is most likely about to speak.
 constexpr Duration grace = std::chrono::seconds(1);
+constexpr Duration time_to_close = std::chrono::seconds(5);
 
 void tell(const std::weak_ptr<Lobby::Guest>& guest, Scheduler& loop, void (Lobby::Guest::*order)()) {
     loop.post([guest, order] {
@@ -81,11 +82,13 @@ bool Lobby::displace_for(const std::string& address, const Door* only) {
     for (Door& door : doors_) {
         const Duration now = door.loop.uptime();
         for (auto& [held_by, party] : door.parties) {
-            if (!is_in_scope(door) || (chosen.party != nullptr && party.size() <= chosen.party->size())) {
+            const bool is_stuck = !party.leaving.empty() && party.leaving.front().since + time_to_close < now;
+            if (!is_in_scope(door) || is_stuck ||
+                (chosen.party != nullptr && party.size() <= chosen.party->size())) {
                 continue;
             }
             const bool holds_more = !address.empty() && party.size() > own + 1;
-            if (!party.silent.empty() && (holds_more || party.silent.front().arrived + grace <= now)) {
+            if (!party.silent.empty() && (holds_more || party.silent.front().since + grace <= now)) {
                 chosen = {&door, &party, party.silent.begin()};
             } else if (holds_more) {
                 chosen = {&door, &party, std::prev(party.heard.end())};
@@ -98,6 +101,7 @@ bool Lobby::displace_for(const std::string& address, const Door* only) {
     std::list<Entry>& leaving = chosen.party->leaving;
     leaving.splice(leaving.end(), *chosen.entry->place, chosen.entry);
     chosen.entry->place = &leaving;
+    chosen.entry->since = chosen.door->loop.uptime();
     --chosen.door->guests;
     tell(chosen.entry->guest, *chosen.entry->loop, &Guest::displace);
     return true;

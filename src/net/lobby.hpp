@@ -15,7 +15,8 @@ namespace haligate::net {
 /// Any thread may use it.
 ///
 /// When room is short, the address that holds most gives way. It loses its oldest connection that has never
-/// sent a whole message, or failing that, and only to an address that holds fewer, its newest.
+/// sent a whole message, or failing that, and only to an address that holds fewer, its newest. An
+/// address whose connections do not close when told, because their loop is blocked, makes room for nobody.
 class Lobby {
 public:
     /// A connection. These are called on its own loop.
@@ -32,7 +33,8 @@ private:
     struct Entry {
         std::weak_ptr<Guest> guest;
         Scheduler* loop;
-        Duration arrived;
+        /// When it arrived, or was told to close.
+        Duration since;
         /// The list that holds it.
         std::list<Entry>* place;
     };

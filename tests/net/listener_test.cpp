@@ -1,9 +1,12 @@
 #include <future>
+#include <list>
 
 #include <gtest/gtest.h>
 
 #include "kit/http_servers.hpp"
+#include "kit/manual_scheduler.hpp"
 #include "kit/raw_socket.hpp"
+#include "net/lobby.hpp"
 
 namespace haligate::net {
 namespace {
@@ -33,6 +36,27 @@ TEST(Listener, OneThatIsApartHoldsUpNoOtherWhenItBlocks) {
     may_go_on.set_value();
     EXPECT_TRUE(held_up.receive_http().starts_with("HTTP/1.1 204"));
     loops.stop();
+}
+
+TEST(Lobby, GuestsThatDoNotLeaveMakeRoomForNobody) {
+    kit::ManualScheduler loop;
+    Lobby lobby;
+    Lobby::Door& door = lobby.add_door(loop, [] {});
+    std::list<Lobby::Seat> seats;
+    const auto let_in = [&] {
+        const bool has_room = lobby.make_room(door, 2, "192.0.2.1");
+        if (has_room) {
+            seats.emplace_back(door, "192.0.2.1", std::weak_ptr<Lobby::Guest>(), loop);
+        }
+        loop.advance(std::chrono::seconds(6));
+        return has_room;
+    };
+    ASSERT_TRUE(let_in() && let_in());
+    EXPECT_TRUE(let_in());
+    EXPECT_FALSE(let_in());
+    EXPECT_FALSE(lobby.free_descriptor("192.0.2.2"));
+    seats.pop_front();
+    EXPECT_TRUE(let_in());
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "app/parts/parts.hpp"
 #include "nead/selection/finder.hpp"
+#include "network/nq/loop_watch.hpp"
 #include "network/nq/nq_face.hpp"
 #include "support/log.hpp"
 
@@ -23,6 +24,13 @@ void add_nq(Gateway& gateway, const network::NqFace::Sources& sources) {
                        {.handler = net::handler_of(face),
                         .after_read = [&face] { face.answer_gathered(); },
                         .may_block = true});
+    gateway.on_start([&gateway, &watch = gateway.make<std::optional<network::NqLoopWatch>>()] {
+        std::vector<Scheduler*> loops(gateway.loops().size_apart());
+        for (std::size_t i = 0; i < loops.size(); ++i) {
+            loops[i] = &gateway.loops().apart(i);
+        }
+        watch.emplace(loops, gateway.loops().first(), gateway.alarms());
+    });
 }
 
 }  // namespace
