@@ -27,14 +27,15 @@ CallStore::Done receipt_for(CallPtr call, Calls::Done done) {
     return [call = std::move(call), done = std::move(done)](bool durable) { done({call, durable}); };
 }
 
-/// Whether the change is only an INVITE's route that a crash may lose: it was routed on the call's own fix,
-/// and there is no ESRK to keep or dialog to follow.
+/// Whether the change is only an INVITE's route that a crash may lose: it and any earlier one were routed on
+/// the call's own fix, and there is no ESRK to keep or dialog to follow.
 bool can_spare_route(const Call& call, const Call& before) {
     const auto adds_nothing = [&](const std::shared_ptr<const Route>& route) {
-        return !route || (route->fix && route->fix == call.latest && !route->session.empty() &&
-                          route->lent_esrk.empty() && route->notifier.empty());
+        return !route || (route->fix && route->fix == call.latest && route->lent_esrk.empty() &&
+                          route->notifier.empty());
     };
-    return call.route != before.route && adds_nothing(call.route) && adds_nothing(before.route) &&
+    const bool is_invites = call.route && call.route != before.route && !call.route->session.empty();
+    return is_invites && adds_nothing(call.route) && adds_nothing(before.route) &&
            call.identities == before.identities && call.latest == before.latest &&
            call.initial == before.initial && call.cell == before.cell &&
            call.serving_node == before.serving_node;

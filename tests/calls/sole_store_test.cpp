@@ -27,6 +27,10 @@ struct SoleStoreTest : testing::Test {
     bool waits_for_disk(Route route, Report report = {}) {
         calls.open({{.msisdn = "2025550123"}, kit::location_from(R"({"geodetic": {"lat": 1, "lon": 9}})")},
                    {});
+        return rerouting_waits_for_disk(std::move(route), std::move(report));
+    }
+
+    bool rerouting_waits_for_disk(Route route, Report report = {}) {
         route.fix = route.fix ? route.fix : store.saved->latest;
         report.amend = [&](Call& call) { call.route = std::make_shared<const Route>(route); };
         bool waits = true;
@@ -51,6 +55,16 @@ TEST_F(SoleStoreTest, ARouteWaitsForTheDiskUnlessACrashCanSpareIt) {
         waits_for_disk({.session = "s"}, {.location = kit::location_from(R"({"civic": {"HNO": "1"}})")}));
     store.has_caught_up = false;
     EXPECT_TRUE(waits_for_disk({.session = "s"}));
+}
+
+TEST_F(SoleStoreTest, AnInviteWaitsOnlyIfACrashWouldBringBackAnotherDecision) {
+    waits_for_disk({});  // as the intake routes a call that it opens
+    EXPECT_FALSE(rerouting_waits_for_disk({.session = "s"}));
+    for (const Route& earlier :
+         {Route{.fix = std::make_shared<const Fix>()}, Route{.lent_esrk = "2025110100"}}) {
+        waits_for_disk(earlier);
+        EXPECT_TRUE(rerouting_waits_for_disk({.session = "s"}));
+    }
 }
 
 }  // namespace
