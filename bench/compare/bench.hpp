@@ -44,9 +44,6 @@ void compare_subscribe(Bench& bench);
 void compare_invite(Bench& bench);
 
 // latency.cpp
-/// Runs a paced load. `limit` is for the 99th percentile, in milliseconds; a baseline has none.
-void state_latency(Bench& bench, const std::string& what, std::optional<double> limit,
-                   const std::function<std::vector<Wait>()>& load);
 void measure_latency(Bench& bench);
 
 // capacity.cpp

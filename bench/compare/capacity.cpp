@@ -5,6 +5,7 @@
 
 #include "bench.hpp"
 #include "kit/postgres.hpp"
+#include "kit/service_areas.hpp"
 #include "points.hpp"
 #include "store/records.hpp"
 
@@ -50,13 +51,19 @@ void state_growth(Bench& bench, const std::string& what, const Tally& small, con
 
 void measure_new_calls(Bench& bench) {
     constexpr double least_rate = 5000;
-    const Tally tally = Site({}).open_calls(bench.calls);
     const auto describe = [](const Tally& run) {
         return fmt::format("{} a second; {:.0f} µs of the gateway's CPU each", grouped(run.rate()),
                            run.cost());
     };
+    const Tally tally = Site({}).open_calls(bench.calls);
     bench.report.state("Durable new calls on SQLite", describe(tally), grouped(least_rate) + " a second",
                        tally.rate() >= least_rate);
+    {
+        Site site({});
+        site.import_boundaries(kit::collection_of({kit::feature_of(
+            "sip:sos@example.test", kit::polygon_of({kit::box_ring(-88.4, 41.4, -88.1, 41.7)}))}));
+        bench.report.state("... each also routed on boundaries", describe(site.open_calls(bench.calls)));
+    }
 
     const kit::Postgres database;
     database.sql("ALTER SYSTEM SET fsync = on");

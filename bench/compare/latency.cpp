@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <deque>
 
 #include <fmt/core.h>
@@ -7,6 +6,7 @@
 #include "kit/raw_socket.hpp"
 #include "kit/watching.hpp"
 #include "nginx.hpp"
+#include "paced.hpp"
 #include "points.hpp"
 
 namespace haligate::bench {
@@ -67,76 +67,58 @@ private:
     std::deque<kit::RawSocket> sockets_;
 };
 
-std::vector<double> sorted_milliseconds(const std::vector<Wait>& waits) {
-    std::vector<double> times(waits.size());
-    std::ranges::transform(waits, times.begin(), &Wait::milliseconds);
-    std::ranges::sort(times);
-    return times;
+TopRate top_rate_of(const Bench& bench, Load& load) {
+    return [&bench, &load](double seconds) {
+        const double rate = load.flat_out(seconds).rate();
+        bench.await_rest();
+        return rate;
+    };
 }
 
-double percentile(const std::vector<double>& sorted, std::size_t percent) {
-    return sorted.at(sorted.size() * percent / 100);
-}
-
-/// Returns that rate.
-double measure_at_half_rate(Bench& bench, const std::string& name, Load& load, std::optional<double> limit) {
-    const double rate = load.flat_out(bench.seconds).rate() / 2;
-    bench.await_rest();
-    state_latency(bench, fmt::format("{} at {} a second, half of its top rate", name, grouped(rate)), limit,
-                  [&] { return load.paced(rate, bench.seconds); });
-    return rate;
+void measure_at_half_rate(Bench& bench, const std::string& name, Load& load, std::optional<double> limit) {
+    state_when_steady(bench, top_rate_of(bench, load), [&](double top_rate) {
+        return latency_of(bench,
+                          fmt::format("{} at {} a second, half of its top rate", name, grouped(top_rate / 2)),
+                          limit, [&] { return load.paced(top_rate / 2, bench.seconds); });
+    });
 }
 
 struct Face {
     std::string name;
     Workload workload;
-    double half_rate = 0;
 };
 
-void measure_faces(Bench& bench, Site& site, std::vector<Face> faces) {
+void measure_faces(Bench& bench, Site& site, const std::vector<Face>& faces) {
     kit::RunningGateway& gateway = site.gateway();
-    for (Face& face : faces) {
+    for (const Face& face : faces) {
         Load load(face.workload, gateway.process());
-        face.half_rate = measure_at_half_rate(bench, face.name, load, 2);
+        measure_at_half_rate(bench, face.name, load, 2);
     }
     WaitingRebids rebids(gateway, bench.waiting_rebids, bench.rebids_per_connection);
     const auto count = static_cast<std::uint64_t>(imported_points_a_second * (bench.seconds + 1));
     std::uint64_t first_point = bench.points;
     for (const Face& face : faces) {
         Load load(face.workload, gateway.process());
-        PointImport import(gateway.data_folder(), first_point, count);
-        first_point += count;
-        load.paced(face.half_rate, 0.5);  // while the import starts
-        state_latency(bench,
-                      fmt::format("{} at that rate, while {} rebids wait and an import shares its core",
-                                  face.name, grouped(static_cast<double>(bench.waiting_rebids))),
-                      5, [&] { return load.paced(face.half_rate, bench.seconds); });
-        if (!import.process().is_running()) {
-            throw std::runtime_error("the import ended early: " + import.process().err());
-        }
+        state_when_steady(bench, top_rate_of(bench, load), [&](double top_rate) {
+            const double rate = top_rate / 2;
+            PointImport import(gateway.data_folder(), first_point, count);
+            first_point += count;
+            load.paced(rate, 0.5);  // while the import starts
+            Finding finding = latency_of(
+                bench,
+                fmt::format("{} at {} a second, while {} rebids wait and an import shares its core",
+                            face.name, grouped(rate), grouped(static_cast<double>(bench.waiting_rebids))),
+                5, [&] { return load.paced(rate, bench.seconds); });
+            if (!import.process().is_running()) {
+                throw std::runtime_error("the import ended early: " + import.process().err());
+            }
+            return finding;
+        });
     }
     rebids.answer();
 }
 
 }  // namespace
-
-void state_latency(Bench& bench, const std::string& what, std::optional<double> limit,
-                   const std::function<std::vector<Wait>()>& load) {
-    const StallWatch watch(bench.seconds);
-    const std::vector<Wait> waits = load();
-    std::vector<double> times = sorted_milliseconds(waits);
-    std::string result =
-        fmt::format("median {:.2f} ms, p99 {:.2f} ms", percentile(times, 50), percentile(times, 99));
-    if (const auto spared = watch.spared(waits); spared && spared->size() > waits.size() / 2) {
-        times = sorted_milliseconds(*spared);
-        result +=
-            fmt::format(". Without the {:.1f}% that met a stall of the machine, p99 {:.2f} ms",
-                        100 - 100 * static_cast<double>(times.size()) / static_cast<double>(waits.size()),
-                        percentile(times, 99));
-    }
-    bench.report.state(what, result, limit ? fmt::format("p99 under {} ms", *limit) : "",
-                       !limit || percentile(times, 99) < *limit);
-}
 
 void measure_latency(Bench& bench) {
     {

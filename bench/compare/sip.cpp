@@ -6,6 +6,7 @@
 #include "kit/kamailio.hpp"
 #include "kit/service_areas.hpp"
 #include "kit/sip_text.hpp"
+#include "paced.hpp"
 #include "sip_load.hpp"
 
 namespace haligate::bench {
@@ -14,10 +15,9 @@ namespace {
 const std::string west = "sip:sos@west.example.test";
 
 /// Each answer makes room for the next request.
-std::vector<std::string> flat_out(const Bench& bench) {
-    return {"-users",   std::to_string(bench.concurrency),
-            "-m",       "1000000000",
-            "-timeout", fmt::format("{:.0f}ms", bench.seconds * 1000)};
+std::vector<std::string> flat_out(const Bench& bench, double seconds) {
+    return {"-users",   std::to_string(bench.concurrency),      "-m", "1000000000",
+            "-timeout", fmt::format("{:.0f}ms", seconds * 1000)};
 }
 
 /// Kamailio on the server's core, with an allocator that is faster than its default.
@@ -36,23 +36,27 @@ struct Baseline {
     std::optional<kit::Kamailio> kamailio;
 };
 
-void measure_under_load(Bench& bench, const std::string& work, const SipWorkload& workload, double top_rate) {
-    state_latency(bench, fmt::format("{} at {} a second, half of its top rate", work, grouped(top_rate / 2)),
-                  2, [&] {
-                      SipOutcome half = std::move(pace(workload, {top_rate / 2}, bench.seconds).at(0));
-                      if (half.waits.size() < half.sent) {
-                          throw std::runtime_error(
-                              fmt::format("{}: {} of {} were answered", work, half.waits.size(), half.sent));
-                      }
-                      return std::move(half.waits);
-                  });
+Finding at_half_rate(const Bench& bench, const std::string& work, const SipWorkload& workload,
+                     double top_rate) {
+    return latency_of(
+        bench, fmt::format("{} at {} a second, half of its top rate", work, grouped(top_rate / 2)), 2, [&] {
+            SipOutcome half = std::move(pace(workload, {top_rate / 2}, bench.seconds).at(0));
+            if (half.waits.size() < half.sent) {
+                throw std::runtime_error(
+                    fmt::format("{}: {} of {} were answered", work, half.waits.size(), half.sent));
+            }
+            return std::move(half.waits);
+        });
+}
 
+Finding in_overload(const Bench& bench, const std::string& work, const SipWorkload& workload,
+                    double top_rate) {
     constexpr double quiet_rate = 50;
     const std::vector<SipOutcome> peers = pace(workload, {top_rate * 3, quiet_rate}, bench.seconds);
     const SipOutcome& noisy = peers.at(0);
     const SipOutcome& quiet = peers.at(1);
     const double goodput = static_cast<double>(noisy.timely + quiet.timely) / bench.seconds / top_rate;
-    bench.report.state(
+    return {
         fmt::format("{} at {} a second from one peer, three times its top rate", work, grouped(top_rate * 3)),
         fmt::format(
             "{:.0f}% of the top rate served; of {} sent, {} refused and {} lost. A quiet peer had {} of {} "
@@ -61,7 +65,16 @@ void measure_under_load(Bench& bench, const std::string& work, const SipWorkload
             quiet.waits.size(), quiet.sent,
             quiet.waits.empty() ? 0 : std::ranges::max(quiet.waits, {}, &Wait::milliseconds).milliseconds()),
         "half of the top rate, and all of the quiet peer's",
-        goodput >= 0.5 && quiet.waits.size() == quiet.sent);
+        goodput >= 0.5 && quiet.waits.size() == quiet.sent};
+}
+
+/// `play_for` runs SIPp flat out against the gateway, which is at rest before and after.
+void measure_under_load(Bench& bench, const std::string& work, const SipWorkload& workload,
+                        const std::function<Tally(double seconds)>& play_for) {
+    const TopRate top_rate = [&](double seconds) { return play_for(seconds).rate(); };
+    for (const auto measure : {at_half_rate, in_overload}) {
+        state_when_steady(bench, top_rate, [&](double rate) { return measure(bench, work, workload, rate); });
+    }
 }
 
 /// Gives Kamailio the document that the gateway writes for each call.
@@ -108,8 +121,20 @@ void compare_subscribe(Bench& bench) {
         const std::uint64_t call = scattered(i, lines.size());
         lines[i] = fmt::format("{};{}", site.calls()[call].token, call);
     }
-    const Tally ours = play(site.gateway().process(), address, "load_fetch", lines, flat_out(bench));
-    bench.await_rest();
+    const auto play_for = [&](double seconds) {
+        bench.await_rest();
+        const Tally tally =
+            play(site.gateway().process(), address, "load_fetch", lines, flat_out(bench, seconds));
+        bench.await_rest();
+        return tally;
+    };
+    const Tally ours = play_for(bench.seconds);
+    {
+        Baseline baseline("kamailio_presence.cfg");
+        publish(baseline, lines, uri_of(0));
+        bench.report.compare(work, ours, "Kamailio's presence module",
+                             baseline.play("load_fetch", lines, flat_out(bench, bench.seconds)), {1, 2});
+    }
     const auto call_for = [&](std::uint64_t number) { return scattered(ours.answers + number, bench.calls); };
     measure_under_load(bench, work,
                        {address, "SUBSCRIBE", [&](std::uint64_t number) { return uri_of(call_for(number)); },
@@ -118,45 +143,54 @@ void compare_subscribe(Bench& bench) {
                             return notify.find(fmt::format("HNO>{}<", call_for(number))) !=
                                    std::string_view::npos;
                         }},
-                       ours.rate());
-    bench.await_rest();
-    // Last, because Kamailio's workers go on freeing their memory on the gateway's core after it has ended.
-    Baseline baseline("kamailio_presence.cfg");
-    publish(baseline, lines, uri_of(0));
-    bench.report.compare(work, ours, "Kamailio's presence module",
-                         baseline.play("load_fetch", lines, flat_out(bench)), {1, 2});
+                       play_for);
 }
 
 void compare_invite(Bench& bench) {
     const std::string work = "INVITE to 300";
-    // The baseline subscribes to no dialog either.
-    Site site({.config = "routing.client = [{ id = 'bench', from = '127.0.0.1', dialog_events = false }]"});
-    kit::RunningGateway& gateway = site.gateway();
-    report_calls(gateway, bench.calls);
-    kit::haligate({"import", "boundaries", "-", "--data", gateway.data_folder()},
-                  kit::two_towns(west, "sip:sos@east.example.test"));
-    await_rest(gateway.process());
     std::vector<std::string> lines(bench.calls);
     for (std::size_t i = 0; i < lines.size(); ++i) {
         lines[i] = number_of(scattered(i, lines.size()));
     }
-    const Tally ours = play(gateway.process(), gateway.address("sip"), "load_invite", lines, flat_out(bench));
-    await_rest(gateway.process());
-    measure_under_load(
-        bench, work,
-        {gateway.address("sip"), "INVITE", [](std::uint64_t) { return "urn:service:sos"; },
-         [&](std::uint64_t number) {
-             return fmt::format("P-Asserted-Identity: <tel:+{}>\r\n",
-                                lines[(ours.answers + number) % lines.size()]);
-         },
-         [](std::uint64_t, std::string_view redirect) {
-             return kit::sip_header(redirect, "Contact").starts_with('<' + west + "?Geolocation=");
-         }},
-        ours.rate());
-    gateway.process().stop();
-    bench.report.compare(work, ours, "Kamailio's stateful redirect",
-                         Baseline("kamailio_redirect.cfg").play("load_invite", lines, flat_out(bench)),
-                         {0.5, 1});
+    std::uint64_t played = 0;
+    SipWorkload workload{
+        .method = "INVITE",
+        .uri = [](std::uint64_t) { return "urn:service:sos"; },
+        .headers =
+            [&](std::uint64_t number) {
+                return fmt::format("P-Asserted-Identity: <tel:+{}>\r\n",
+                                   lines[(played + number) % lines.size()]);
+            },
+        .is_right =
+            [](std::uint64_t, std::string_view redirect) {
+                return kit::sip_header(redirect, "Contact").starts_with('<' + west + "?Geolocation=");
+            }};
+    std::optional<Site> site;
+    Clock::time_point reported;
+    const auto play_for = [&](double seconds) {
+        // After two minutes without a fix, an INVITE would open another call and wait for one.
+        if (!site || seconds_since(reported) > 60) {
+            // The baseline subscribes to no dialog either.
+            site.emplace(Site::Options{
+                .config = "routing.client = [{ id = 'bench', from = '127.0.0.1', dialog_events = false }]"});
+            site->import_boundaries(kit::two_towns(west, "sip:sos@east.example.test"));
+            reported = Clock::now();
+            report_calls(site->gateway(), bench.calls);
+            workload.address = site->gateway().address("sip");
+        }
+        const kit::Process& gateway = site->gateway().process();
+        await_rest(gateway);
+        const Tally tally = play(gateway, workload.address, "load_invite", lines, flat_out(bench, seconds));
+        await_rest(gateway);
+        played = tally.answers;
+        return tally;
+    };
+    const Tally ours = play_for(bench.seconds);
+    bench.report.compare(
+        work, ours, "Kamailio's stateful redirect",
+        Baseline("kamailio_redirect.cfg").play("load_invite", lines, flat_out(bench, bench.seconds)),
+        {0.5, 1});
+    measure_under_load(bench, work, workload, play_for);
 }
 
 }  // namespace haligate::bench

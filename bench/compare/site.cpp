@@ -68,6 +68,16 @@ Site::Site(const Options& options) {
     settling_seconds_ = start_up_seconds_ + await_rest(gateway_->process());
 }
 
+void Site::import_boundaries(const std::string& geojson) {
+    const kit::Outcome outcome =
+        kit::haligate({"import", "boundaries", "-", "--data", data_.path()}, geojson);
+    if (outcome.status != 0) {
+        throw std::runtime_error("the boundaries were refused: " + outcome.err);
+    }
+    has_boundaries_ = true;
+    await_rest(gateway_->process());  // which outlasts the second in which the gateway loads them
+}
+
 Tally Site::open_calls(std::size_t count) {
     const std::size_t first = calls_.size();
     calls_.resize(first + count);
@@ -78,7 +88,7 @@ Tally Site::open_calls(std::size_t count) {
         const json::Value body = json::parse(answer.substr(answer.find('{')));
         const std::string uri = body["held_uri"].text();
         calls_.at(first + number) = {body["id"].text(), uri.substr(uri.rfind('/') + 1)};
-        return true;
+        return !has_boundaries_ || body["route"]["basis"].text() == "position";
     };
     return Load({.address = gateway_->address("intake"),
                  .dialogue = http1_dialogue,

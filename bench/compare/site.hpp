@@ -38,6 +38,8 @@ public:
     /// Until it had nothing left to do.
     double settling_seconds() const { return settling_seconds_; }
 
+    /// The intake routes the calls that are opened afterwards.
+    void import_boundaries(const std::string& geojson);
     /// Each has an address, a position and a pressure, and is acknowledged as durable.
     Tally open_calls(std::size_t count);
 
@@ -56,6 +58,7 @@ private:
     std::unique_ptr<kit::RunningGateway> gateway_;
     double start_up_seconds_ = 0;
     double settling_seconds_ = 0;
+    bool has_boundaries_ = false;
     std::vector<Call> calls_;
 };
 
