@@ -5,6 +5,7 @@
 #include "kit/http_servers.hpp"
 #include "kit/page_cache.hpp"
 #include "kit/paths.hpp"
+#include "kit/postgres.hpp"
 #include "kit/raw_socket.hpp"
 #include "kit/running_gateway.hpp"
 
@@ -123,6 +124,19 @@ TEST(Nq, EachOfManyQueriesGetsItsOwnPointWhetherOrNotTheStoreIsInMemory) {
                                  n % 2 == 0 ? fmt::format("ROOM>{}<", first + n) : "notLocatable"));
         }
     }
+}
+
+TEST(Nq, PointsInPostgresqlAreServedToo) {
+    const Provisioned nead;
+    const Postgres database;
+    const std::string backup = nead.folder.path() + "/backup";
+    ASSERT_EQ(haligate({"backup", backup, "--data", nead.data()}).status, 0);
+    ASSERT_EQ(haligate({"restore", backup, "--data", nead.folder.path() + "/node", "--store", database.url()})
+                  .status,
+              0);
+    const RunningGateway gateway({.store = database.url()});
+    EXPECT_EQ(text_of(get(gateway, "A0-12-34-56-78-90"), "UNIT"), "31");
+    EXPECT_EQ(error_in(get(gateway, "A0-00-00-00-00-00")), "notLocatable");
 }
 
 TEST(Nq, AQueryIsAnsweredAlthoughNonsenseFollowsIt) {
