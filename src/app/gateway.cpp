@@ -117,7 +117,7 @@ Gateway::Gateway(GatewayOptions options)
       reloader_(config_),
       data_(choose_data_folder(options_, config_)),
       home_(open_home(data_.path(), options_, config_)),
-      loops_(loop_count(config_)),
+      loops_(loop_count(config_), (loop_count(config_) + 1) / 2),
       status_(alarms_, reloader_.methods()),
       store_(open_calls(home_, alarms_)),
       calls_(calls::Settings::read(config_.table("calls")), loops_.first(), *store_) {

@@ -75,8 +75,8 @@ void EventLoop::run_timers() {
     }
 }
 
-Loops::Loops(std::size_t count) : lobby_(std::make_unique<Lobby>()), size_(count) {
-    while (loops_.size() < count + (count + 1) / 2) {
+Loops::Loops(std::size_t count, std::size_t count_apart) : lobby_(std::make_unique<Lobby>()), size_(count) {
+    while (loops_.size() < count + count_apart) {
         loops_.push_back(std::make_unique<EventLoop>());
     }
 }

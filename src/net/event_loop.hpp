@@ -44,7 +44,7 @@ class Lobby;
 /// The loops among which connections are shared out.
 class Loops {
 public:
-    explicit Loops(std::size_t count);
+    explicit Loops(std::size_t count, std::size_t count_apart = 0);
     ~Loops();
 
     void start();
@@ -56,7 +56,7 @@ public:
     EventLoop& first() { return *loops_.front(); }
     EventLoop& at(std::size_t turn) { return *loops_[turn % size_]; }
     std::size_t size() const { return size_; }
-    /// One of a further few, half as many, for a face that is off the call path and may block now and then.
+    /// For a face that is off the call path and may block now and then. There must be at least one.
     EventLoop& apart(std::size_t turn) { return *loops_[size_ + turn % size_apart()]; }
     std::size_t size_apart() const { return loops_.size() - size_; }
     /// The listeners on these loops, and the connections that they have accepted.

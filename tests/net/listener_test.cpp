@@ -15,7 +15,7 @@ TEST(Listener, OneThatIsApartHoldsUpNoOtherWhenItBlocks) {
     const std::string request = "GET / HTTP/1.1\r\nHost: test\r\n\r\n";
     std::promise<void> has_blocked;
     std::promise<void> may_go_on;
-    Loops loops(1);
+    Loops loops(1, 1);
     const Listener apart(loops, {.is_apart = true},
                          serve_http({[&](const HttpRequest&, const Respond& respond) {
                              has_blocked.set_value();
