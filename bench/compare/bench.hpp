@@ -17,7 +17,7 @@ struct Bench {
     /// How many requests are under way at once.
     std::size_t concurrency = 128;
     std::size_t waiting_rebids = 10'000;
-    /// Few connections, because some machines pause for as long as it takes to count their sockets.
+    /// Few connections, because some machines pause regularly while many sockets are open.
     std::size_t rebids_per_connection = 100;
     /// Where the NEADs are kept between runs.
     std::string cache;
