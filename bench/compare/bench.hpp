@@ -29,6 +29,8 @@ struct Bench {
     /// Until those two have nothing left to do on the core that another server is about to be measured on.
     void await_rest() const;
 
+    /// How many points beyond `points` have been handed to imports, so that each import's are new.
+    std::uint64_t further_points = 0;
     std::unique_ptr<Site> calls_site;
     std::unique_ptr<Site> points_site;
 };

@@ -46,7 +46,11 @@ private:
         if (head == std::string_view::npos) {
             return head;
         }
-        const std::string_view field = bytes.substr(std::min(bytes.find(name), head) + name.size());
+        const std::size_t length = bytes.substr(0, head).find(name);
+        if (length == std::string_view::npos) {
+            return head + 4;  // a 204
+        }
+        const std::string_view field = bytes.substr(length + name.size());
         return head + 4 + static_cast<std::size_t>(parse_integer(field.substr(0, field.find('\r'))).value());
     }
 

@@ -85,7 +85,7 @@ int run(const app::Arguments& arguments) {
 
 Site& Bench::with_calls() {
     if (!calls_site) {
-        calls_site = std::make_unique<Site>(Site::Options{.config = "held.dispatch_wait = '10m'"});
+        calls_site = std::make_unique<Site>(Site::Options{});
         calls_site->open_calls(calls);
         await_rest();
     }
@@ -102,8 +102,7 @@ void Bench::await_rest() const {
 
 Site& Bench::with_points() {
     if (!points_site) {
-        points_site = std::make_unique<Site>(Site::Options{.data = cached_nead(cache, points, report),
-                                                           .config = "held.dispatch_wait = '10m'"});
+        points_site = std::make_unique<Site>(Site::Options{.data = cached_nead(cache, points, report)});
     }
     read_into_page_cache(points_site->gateway().data_folder() + "/nead.db");
     return *points_site;

@@ -17,10 +17,6 @@ struct Finding {
     bool is_met = true;
 };
 
-/// Runs a paced load. `limit` is for the 99th percentile, in milliseconds; a baseline has none.
-Finding latency_of(const Bench& bench, const std::string& what, std::optional<double> limit,
-                   const std::function<std::vector<Wait>()>& load);
-
 /// Loads the server flat out for that long, leaves it at rest, and gives the rate.
 using TopRate = std::function<double(double seconds)>;
 
@@ -29,5 +25,22 @@ using TopRate = std::function<double(double seconds)>;
 /// found.
 void state_when_steady(Bench& bench, const TopRate& top_rate,
                        const std::function<Finding(double top_rate)>& measure);
+
+struct PacedLoad {
+    std::string name;
+    TopRate top_rate;
+    /// Sends on a fixed schedule.
+    std::function<std::vector<Wait>(double rate, double seconds)> run;
+};
+
+/// For the 99th percentile, in milliseconds.
+inline constexpr double usual_limit = 2;
+
+/// A baseline has no limit.
+void measure_at_half_rate(Bench& bench, const PacedLoad& load, std::optional<double> limit);
+
+/// The same, while rebids wait at the gateway and an import shares its core and its data. Finding the top
+/// rate may replace the site.
+void measure_beside_other_work(Bench& bench, const PacedLoad& load, const std::function<Site&()>& site);
 
 }  // namespace haligate::bench

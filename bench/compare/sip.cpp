@@ -27,26 +27,29 @@ struct Baseline {
         kamailio.emplace(config, std::vector<std::string>(), std::vector<std::string>{"-x", "tlsf"});
     }
 
+    std::string address() const { return fmt::format("127.0.0.1:{}", kamailio->port()); }
+
     Tally play(const std::string& scenario, const std::vector<std::string>& lines,
                std::vector<std::string> options) {
-        return bench::play(kamailio->process(), fmt::format("127.0.0.1:{}", kamailio->port()), scenario,
-                           lines, std::move(options));
+        return bench::play(kamailio->process(), address(), scenario, lines, std::move(options));
     }
 
     std::optional<kit::Kamailio> kamailio;
 };
 
-Finding at_half_rate(const Bench& bench, const std::string& work, const SipWorkload& workload,
-                     double top_rate) {
-    return latency_of(
-        bench, fmt::format("{} at {} a second, half of its top rate", work, grouped(top_rate / 2)), 2, [&] {
-            SipOutcome half = std::move(pace(workload, {top_rate / 2}, bench.seconds).at(0));
-            if (half.waits.size() < half.sent) {
-                throw std::runtime_error(
-                    fmt::format("{}: {} of {} were answered", work, half.waits.size(), half.sent));
-            }
-            return std::move(half.waits);
-        });
+/// Runs SIPp flat out against a server, which is at rest before and after.
+using Play = std::function<Tally(double seconds)>;
+
+PacedLoad paced(const std::string& work, const SipWorkload& workload, const Play& play_for) {
+    return {work, [play_for](double seconds) { return play_for(seconds).rate(); },
+            [work, &workload](double rate, double seconds) {
+                SipOutcome outcome = std::move(pace(workload, {rate}, seconds).at(0));
+                if (outcome.waits.size() < outcome.sent) {
+                    throw std::runtime_error(
+                        fmt::format("{}: {} of {} were answered", work, outcome.waits.size(), outcome.sent));
+                }
+                return std::move(outcome.waits);
+            }};
 }
 
 Finding in_overload(const Bench& bench, const std::string& work, const SipWorkload& workload,
@@ -68,13 +71,13 @@ Finding in_overload(const Bench& bench, const std::string& work, const SipWorklo
         goodput >= 0.5 && quiet.waits.size() == quiet.sent};
 }
 
-/// `play_for` runs SIPp flat out against the gateway, which is at rest before and after.
 void measure_under_load(Bench& bench, const std::string& work, const SipWorkload& workload,
-                        const std::function<Tally(double seconds)>& play_for) {
-    const TopRate top_rate = [&](double seconds) { return play_for(seconds).rate(); };
-    for (const auto measure : {at_half_rate, in_overload}) {
-        state_when_steady(bench, top_rate, [&](double rate) { return measure(bench, work, workload, rate); });
-    }
+                        const Play& play_for, const std::function<Site&()>& site) {
+    const PacedLoad load = paced(work, workload, play_for);
+    measure_at_half_rate(bench, load, usual_limit);
+    measure_beside_other_work(bench, load, site);
+    state_when_steady(bench, load.top_rate,
+                      [&](double top_rate) { return in_overload(bench, work, workload, top_rate); });
 }
 
 /// Gives Kamailio the document that the gateway writes for each call.
@@ -143,7 +146,7 @@ void compare_subscribe(Bench& bench) {
                             return notify.find(fmt::format("HNO>{}<", call_for(number))) !=
                                    std::string_view::npos;
                         }},
-                       play_for);
+                       play_for, [&]() -> Site& { return site; });
 }
 
 void compare_invite(Bench& bench) {
@@ -186,11 +189,20 @@ void compare_invite(Bench& bench) {
         return tally;
     };
     const Tally ours = play_for(bench.seconds);
-    bench.report.compare(
-        work, ours, "Kamailio's stateful redirect",
-        Baseline("kamailio_redirect.cfg").play("load_invite", lines, flat_out(bench, bench.seconds)),
-        {0.5, 1});
-    measure_under_load(bench, work, workload, play_for);
+    {
+        const std::string name = "Kamailio's stateful redirect";
+        Baseline baseline("kamailio_redirect.cfg");
+        const auto play_baseline = [&](double seconds) {
+            const Tally tally = baseline.play("load_invite", lines, flat_out(bench, seconds));
+            await_rest(baseline.kamailio->process());
+            return tally;
+        };
+        bench.report.compare(work, ours, name, play_baseline(bench.seconds), {0.5, 1});
+        SipWorkload its_workload = workload;
+        its_workload.address = baseline.address();
+        measure_at_half_rate(bench, paced(name, its_workload, play_baseline), std::nullopt);
+    }
+    measure_under_load(bench, work, workload, play_for, [&]() -> Site& { return *site; });
 }
 
 }  // namespace haligate::bench

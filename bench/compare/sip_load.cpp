@@ -21,7 +21,10 @@ public:
           socket_(workload.address),
           rate_(rate),
           seconds_(seconds),
-          is_settled_(static_cast<std::size_t>(rate * seconds)) {}
+          is_settled_(static_cast<std::size_t>(rate * seconds)) {
+        outcome.waits.resize(is_settled_.size());  // touched now, so that no page fault holds up the schedule
+        outcome.waits.clear();
+    }
 
     /// Sends some of what is due, and takes all that has come. False once every request has its answer.
     bool step(Clock::time_point start) {

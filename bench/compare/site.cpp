@@ -61,8 +61,10 @@ Site::Site(const Options& options) {
     }
     const Pinned pinned(options.cores);
     const Clock::time_point start = Clock::now();
-    gateway_ = std::make_unique<kit::RunningGateway>(kit::RunningGateway::Options{
-        .config = options.config, .data_folder = data_.path(), .store = options.store});
+    gateway_ = std::make_unique<kit::RunningGateway>(
+        kit::RunningGateway::Options{.config = "held.dispatch_wait = '10m'\n" + options.config,
+                                     .data_folder = data_.path(),
+                                     .store = options.store});
     start_up_seconds_ = seconds_since(start);
     // It answers from now on, but reads its hints for the NEAD in the background.
     settling_seconds_ = start_up_seconds_ + await_rest(gateway_->process());

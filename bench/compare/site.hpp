@@ -10,7 +10,8 @@
 
 namespace haligate::bench {
 
-/// A gateway under load: the lab profile, with records and logging as they are by default.
+/// A gateway under load: the lab profile, with records and logging as they are by default. A rebid
+/// may wait for longer than any measurement lasts.
 class Site {
 public:
     struct Options {
