@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <map>
 #include <optional>
@@ -67,7 +68,7 @@ public:
     virtual ~Archive() = default;
 
     /// Stores the block, and adds or replaces the summaries, all or nothing.
-    virtual void append(const Block& block, const std::vector<CallSummary>& calls) = 0;
+    virtual void append(const Block& block, const std::deque<CallSummary>& calls) = 0;
     /// Removes some of what is older than `cutoff`. True if more may be left.
     virtual bool purge(Time cutoff) = 0;
 

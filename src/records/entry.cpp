@@ -10,7 +10,6 @@
 
 #include "haligate/base/error.hpp"
 #include "records/fix_document.hpp"
-#include "support/give_way.hpp"
 
 namespace haligate::records {
 namespace {
@@ -198,25 +197,15 @@ void seal(const Section& section, std::string& block) {
                                                                                        ZSTD_freeCCtx);
     const std::size_t room = ZSTD_compressBound(section.entries.size());
     const auto frame = std::make_unique_for_overwrite<char[]>(room);
-    ZSTD_CCtx_reset(context.get(), ZSTD_reset_session_only);
     ZSTD_CCtx_setParameter(context.get(), ZSTD_c_compressionLevel, fastest_level);
     ZSTD_CCtx_setParameter(context.get(), ZSTD_c_checksumFlag, 1);
-    ZSTD_CCtx_setPledgedSrcSize(context.get(), section.entries.size());
-    ZSTD_outBuffer out{frame.get(), room, 0};
-    ZSTD_inBuffer in{section.entries.data(), 0, 0};
-    // A block at a time: a section that gathered during a long commit would hold the core for milliseconds.
-    for (bool is_whole = false; !is_whole; offer_core()) {
-        in.size = std::min(in.pos + ZSTD_BLOCKSIZE_MAX, section.entries.size());
-        const bool is_last = in.size == section.entries.size();
-        const std::size_t left =
-            ZSTD_compressStream2(context.get(), &out, &in, is_last ? ZSTD_e_end : ZSTD_e_continue);
-        if (ZSTD_isError(left) != 0) {
-            throw std::runtime_error(std::string("records cannot be compressed: ") + ZSTD_getErrorName(left));
-        }
-        is_whole = is_last && left == 0;
+    const std::size_t size =
+        ZSTD_compress2(context.get(), frame.get(), room, section.entries.data(), section.entries.size());
+    if (ZSTD_isError(size) != 0) {
+        throw std::runtime_error(std::string("records cannot be compressed: ") + ZSTD_getErrorName(size));
     }
     append_text(section.call_ids, block);
-    append_text({frame.get(), out.pos}, block);
+    append_text({frame.get(), size}, block);
 }
 
 std::vector<Entry> EntryReader::read(std::string_view block) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <condition_variable>
+#include <deque>
 #include <mutex>
 #include <thread>
 #include <utility>
@@ -23,7 +24,10 @@ constexpr std::size_t most_gathered_bytes = std::size_t{64} << 20U;
 /// Until this much is waiting, answers have most of a core that they share with the records.
 constexpr std::size_t unhurried_bytes = std::size_t{16} << 20U;
 /// Small enough to stay in the processor's cache, and for compressing it to hold up no answer on that core.
+/// During a long commit further ones are begun, because moving one that had outgrown its room would too.
 constexpr std::size_t section_size = std::size_t{128} << 10U;
+/// Beyond that, for the entry that fills it.
+constexpr std::size_t spare_room = std::size_t{8} << 10U;
 /// In a surge, a block of this size is stored without waiting for the interval, for the same reason.
 constexpr std::size_t block_size = std::size_t{128} << 10U;
 /// Each summary changes pages far apart, which a surge's can share if they are stored together.
@@ -51,8 +55,7 @@ public:
 
     void record(calls::Record record) override {
         std::unique_lock lock(mutex_);
-        const std::size_t size_before = gathering_.section.entries.size();
-        if (size_before > most_gathered_bytes) {
+        if (full_size_ > most_gathered_bytes) {
             ++dropped_;
             return;
         }
@@ -64,7 +67,8 @@ public:
         if (std::optional<CallSummary> summary = is_repeat ? std::nullopt : summary_of(record)) {
             gathering_.calls.push_back(std::move(*summary));
         }
-        if (size_before < section_size && is_section_full()) {
+        if (gathering_.section.entries.size() >= section_size) {
+            end_section();
             lock.unlock();
             wake_.notify_one();
         }
@@ -72,7 +76,7 @@ public:
 
     std::size_t backlog() const override {
         const std::scoped_lock lock(mutex_);
-        return gathering_.section.entries.size() + sealed_size_;
+        return gathering_.section.entries.size() + full_size_ + sealed_size_;
     }
 
     std::uint64_t dropped() const override { return dropped_; }
@@ -82,27 +86,41 @@ private:
         Section section;
         Time first = Time::max();
         Time last = Time::min();
-        std::vector<CallSummary> calls;
+        std::deque<CallSummary> calls;
     };
 
-    bool is_section_full() const { return gathering_.section.entries.size() >= section_size; }
+    /// Under the lock.
+    void end_section() {
+        if (!gathering_.section.entries.empty()) {
+            full_size_ += gathering_.section.entries.size();
+            full_.push_back(std::exchange(gathering_, {}));
+            gathering_.section.entries.reserve(section_size + spare_room);
+        }
+    }
 
     void store_until_stopped() {
-        Gathering taken;
         for (Clock::time_point due = Clock::now() + storing_interval;;) {
             std::unique_lock lock(mutex_);
             const bool has_room = sealed_size_ <= most_gathered_bytes;
-            wake_.wait_until(lock, due, [&] { return stopping_ || (has_room && is_section_full()); });
+            wake_.wait_until(lock, due, [&] { return stopping_ || (has_room && !full_.empty()); });
             const bool stopping = stopping_;
+            const bool is_due = stopping || Clock::now() >= due;
+            const bool is_behind = full_size_ + sealed_size_ > unhurried_bytes;
+            std::deque<Gathering> taken;
             if (has_room || stopping) {
-                std::swap(taken, gathering_);
+                if (is_due) {
+                    end_section();
+                }
+                taken.swap(full_);
+                full_size_ = 0;
             }
             lock.unlock();
-            const bool is_behind = taken.section.entries.size() + sealed_size_ > unhurried_bytes;
             give_way_to_answers(is_behind || stopping ? Share::equal : Share::small);
             const bool was_full = block_.bytes.size() >= block_size;
-            add_to_block(taken);
-            if (stopping || Clock::now() >= due || (!was_full && block_.bytes.size() >= block_size)) {
+            for (; !taken.empty(); taken.pop_front(), offer_core()) {
+                add_to_block(taken.front());
+            }
+            if (is_due || (!was_full && block_.bytes.size() >= block_size)) {
                 store(stopping || calls_.size() < summaries_of_a_surge || Clock::now() >= summaries_due_);
                 due = Clock::now() + storing_interval;
             }
@@ -112,23 +130,12 @@ private:
         }
     }
 
-    /// Empties `taken`, but leaves it its memory for the next turn.
     void add_to_block(Gathering& taken) {
-        if (taken.section.entries.empty()) {
-            return;
-        }
         seal(taken.section, block_.bytes);
-        block_.first = std::min(block_.first, std::exchange(taken.first, Time::max()));
-        block_.last = std::max(block_.last, std::exchange(taken.last, Time::min()));
+        block_.first = std::min(block_.first, taken.first);
+        block_.last = std::max(block_.last, taken.last);
         std::ranges::move(taken.calls, std::back_inserter(calls_));
         sealed_size_ = block_.bytes.size() + calls_.size() * sizeof(CallSummary);
-        taken.calls.clear();
-        for (std::string* bytes : {&taken.section.call_ids, &taken.section.entries}) {
-            bytes->clear();
-            if (bytes->capacity() > 16 * section_size) {
-                bytes->shrink_to_fit();
-            }
-        }
     }
 
     /// A block that fails is kept and added to: later entries may refer to texts in it.
@@ -137,11 +144,13 @@ private:
             if (!block_.bytes.empty() || (summarises && !calls_.empty())) {
                 // Blocks are read in order of this, and one of slow answers must not pass those it refers to.
                 block_.last = std::max(block_.last, clock_.now());
-                const std::vector<CallSummary> none;
+                const std::deque<CallSummary> none;
                 archive_->append(block_, summarises ? calls_ : none);
                 block_ = {};
                 if (summarises) {
-                    calls_ = std::vector<CallSummary>();
+                    for (; !calls_.empty(); offer_core()) {
+                        calls_.pop_back();
+                    }
                     summaries_due_ = Clock::now() + summarising_interval;
                 }
                 sealed_size_ = calls_.size() * sizeof(CallSummary);
@@ -177,7 +186,7 @@ private:
     // These are the thread's own.
     Duration next_purge_{};
     Block block_;
-    std::vector<CallSummary> calls_;
+    std::deque<CallSummary> calls_;
     Clock::time_point summaries_due_;
     std::uint64_t drops_told_ = 0;
 
@@ -187,6 +196,8 @@ private:
     std::condition_variable wake_;
     EntryWriter writer_;
     Gathering gathering_;
+    std::deque<Gathering> full_;
+    std::size_t full_size_ = 0;
     bool stopping_ = false;
     std::thread thread_;
 };

@@ -32,7 +32,8 @@ CallSummary summary_in(const Rows& row) {
 }
 
 /// One for each call, in order of id: nodes that lock the same calls in the same order cannot deadlock.
-std::vector<CallSummary> merged(const std::vector<CallSummary>& calls) {
+void for_each_merged(const std::deque<CallSummary>& calls,
+                     const std::function<void(const CallSummary&)>& visit) {
     std::vector<std::reference_wrapper<const CallSummary>> sorted(calls.begin(), calls.end());
     std::ranges::stable_sort(sorted, [](const CallSummary& a, const CallSummary& b) {
         offer_core();
@@ -43,21 +44,17 @@ std::vector<CallSummary> merged(const std::vector<CallSummary>& calls) {
             known = news;
         }
     };
-    std::vector<CallSummary> each;
-    each.reserve(sorted.size());
-    for (const CallSummary& call : sorted) {
-        offer_core();
-        if (each.empty() || each.back().id != call.id) {
-            each.push_back(call);
-            continue;
+    CallSummary known;
+    for (auto next = sorted.begin(); next != sorted.end();) {
+        for (known = *next++; next != sorted.end() && next->get().id == known.id; offer_core()) {
+            const CallSummary& call = *next++;
+            calls::merge(known.identities, call.identities);
+            known.ended = call.ended ? call.ended : known.ended;
+            take(known.method, call.method);
+            take(known.psap, call.psap);
         }
-        CallSummary& known = each.back();
-        calls::merge(known.identities, call.identities);
-        known.ended = call.ended ? call.ended : known.ended;
-        take(known.method, call.method);
-        take(known.psap, call.psap);
+        visit(known);
     }
-    return each;
 }
 
 /// Each way of matching a key has a query of its own, so that each uses its index.
@@ -88,7 +85,7 @@ public:
     explicit Records(const Home& home)
         : database_(open_when_possible(home, schemas::records, {.cache_kib = 12'000})) {}
 
-    void append(const records::Block& block, const std::vector<CallSummary>& calls) override {
+    void append(const records::Block& block, const std::deque<CallSummary>& calls) override {
         // Blocks are read in order of `latest`, and a writer's own must stay in order if its clock steps
         // back.
         latest_ = std::max(latest_, block.last);
@@ -98,11 +95,11 @@ public:
             // A try that was given up may still be committing, unseen, as while a standby is missing.
             database_.run("SELECT pg_advisory_xact_lock(?, ?)", locks::append, lock_key_);
         }
-        for (const CallSummary& call : merged(calls)) {
+        for_each_merged(calls, [&](const CallSummary& call) {
             if (database_.is_postgresql() || call.ended || !amend_unindexed(call)) {
                 summarise(call);
             }
-        }
+        });
         if (first_try) {
             // A commit whose answer was lost may have happened, and the block may have been added to since.
             database_.defer(fmt::format("DELETE FROM record_blocks WHERE latest BETWEEN ?1 AND ?2 "
