@@ -8,6 +8,7 @@ namespace {
 PacedLoad paced(const Bench& bench, std::string name, Load& load) {
     return {std::move(name),
             [&bench, &load](double seconds) {
+                bench.await_rest();
                 const double rate = load.flat_out(seconds).rate();
                 bench.await_rest();
                 return rate;

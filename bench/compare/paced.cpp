@@ -96,7 +96,6 @@ void measure_beside_other_work(Bench& bench, const PacedLoad& load, const std::f
             }
         }
         rebids.answer();
-        await_rest(gateway.process());
         return finding;
     });
 }

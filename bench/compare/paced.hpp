@@ -17,7 +17,7 @@ struct Finding {
     bool is_met = true;
 };
 
-/// Loads the server flat out for that long, leaves it at rest, and gives the rate.
+/// Loads the server flat out for that long, lets it catch up, and gives the rate.
 using TopRate = std::function<double(double seconds)>;
 
 /// A shared machine may halve its speed at any moment, which turns half of the top rate into all of it. So

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <thread>
 
 #include <fmt/core.h>
 
@@ -6,6 +7,7 @@
 #include "kit/kamailio.hpp"
 #include "kit/service_areas.hpp"
 #include "kit/sip_text.hpp"
+#include "kit/watching.hpp"
 #include "paced.hpp"
 #include "sip_load.hpp"
 
@@ -27,17 +29,26 @@ struct Baseline {
         kamailio.emplace(config, std::vector<std::string>(), std::vector<std::string>{"-x", "tlsf"});
     }
 
-    std::string address() const { return fmt::format("127.0.0.1:{}", kamailio->port()); }
-
     Tally play(const std::string& scenario, const std::vector<std::string>& lines,
                std::vector<std::string> options) {
-        return bench::play(kamailio->process(), address(), scenario, lines, std::move(options));
+        return bench::play(kamailio->process(), fmt::format("127.0.0.1:{}", kamailio->port()), scenario,
+                           lines, std::move(options));
+    }
+
+    /// The better of two runs. In the first it touches its memory for the first time, which can halve its
+    /// rate.
+    Tally at_its_best(const Bench& bench, const std::string& scenario,
+                      const std::vector<std::string>& lines) {
+        const Tally first = play(scenario, lines, flat_out(bench, bench.seconds));
+        std::this_thread::sleep_for(std::chrono::seconds(6));  // until tm has freed those transactions
+        return std::max(first, play(scenario, lines, flat_out(bench, bench.seconds)),
+                        [](const Tally& a, const Tally& b) { return a.rate() < b.rate(); });
     }
 
     std::optional<kit::Kamailio> kamailio;
 };
 
-/// Runs SIPp flat out against a server, which is at rest before and after.
+/// Runs SIPp flat out against a server, which has caught up before and after.
 using Play = std::function<Tally(double seconds)>;
 
 PacedLoad paced(const std::string& work, const SipWorkload& workload, const Play& play_for) {
@@ -110,6 +121,25 @@ void report_calls(kit::RunningGateway& gateway, std::size_t count) {
         .exactly(count);
 }
 
+/// Makes a gateway with calls to route, and says when the first was reported.
+Clock::time_point open_for_routing(std::optional<Site>& site, std::size_t calls, bool has_dialog_events) {
+    site.emplace(Site::Options{
+        .config = fmt::format("routing.client = [{{ id = 'bench', from = '127.0.0.1', dialog_events = {} }}]",
+                              has_dialog_events)});
+    site->import_boundaries(kit::two_towns(west, "sip:sos@east.example.test"));
+    const Clock::time_point start = Clock::now();
+    report_calls(site->gateway(), calls);
+    await_rest(site->gateway().process());
+    return start;
+}
+
+/// Routes that wait to be stored need not be awaited, for the next surge puts them off again.
+void await_records(kit::RunningGateway& gateway) {
+    if (!kit::eventually([&] { return kit::metric(gateway, "haligate_records_backlog_bytes") == 0; })) {
+        throw std::runtime_error("the records are not being stored");
+    }
+}
+
 }  // namespace
 
 void compare_subscribe(Bench& bench) {
@@ -136,7 +166,7 @@ void compare_subscribe(Bench& bench) {
         Baseline baseline("kamailio_presence.cfg");
         publish(baseline, lines, uri_of(0));
         bench.report.compare(work, ours, "Kamailio's presence module",
-                             baseline.play("load_fetch", lines, flat_out(bench, bench.seconds)), {1, 2});
+                             baseline.at_its_best(bench, "load_fetch", lines), {1, 2});
     }
     const auto call_for = [&](std::uint64_t number) { return scattered(ours.answers + number, bench.calls); };
     measure_under_load(bench, work,
@@ -173,35 +203,26 @@ void compare_invite(Bench& bench) {
     const auto play_for = [&](double seconds) {
         // After two minutes without a fix, an INVITE would open another call and wait for one.
         if (!site || seconds_since(reported) > 60) {
-            // The baseline subscribes to no dialog either.
-            site.emplace(Site::Options{
-                .config = "routing.client = [{ id = 'bench', from = '127.0.0.1', dialog_events = false }]"});
-            site->import_boundaries(kit::two_towns(west, "sip:sos@east.example.test"));
-            reported = Clock::now();
-            report_calls(site->gateway(), bench.calls);
+            reported = open_for_routing(site, bench.calls, false);
             workload.address = site->gateway().address("sip");
         }
-        const kit::Process& gateway = site->gateway().process();
-        await_rest(gateway);
-        const Tally tally = play(gateway, workload.address, "load_invite", lines, flat_out(bench, seconds));
-        await_rest(gateway);
+        kit::RunningGateway& gateway = site->gateway();
+        await_records(gateway);
+        const Tally tally =
+            play(gateway.process(), workload.address, "load_invite", lines, flat_out(bench, seconds));
+        await_records(gateway);
         played = tally.answers;
         return tally;
     };
     const Tally ours = play_for(bench.seconds);
-    {
-        const std::string name = "Kamailio's stateful redirect";
-        Baseline baseline("kamailio_redirect.cfg");
-        const auto play_baseline = [&](double seconds) {
-            const Tally tally = baseline.play("load_invite", lines, flat_out(bench, seconds));
-            await_rest(baseline.kamailio->process());
-            return tally;
-        };
-        bench.report.compare(work, ours, name, play_baseline(bench.seconds), {0.5, 1});
-        SipWorkload its_workload = workload;
-        its_workload.address = baseline.address();
-        measure_at_half_rate(bench, paced(name, its_workload, play_baseline), std::nullopt);
-    }
+    open_for_routing(site, bench.calls, true);
+    const Tally by_default = play(site->gateway().process(), site->gateway().address("sip"), "load_invite",
+                                  lines, flat_out(bench, bench.seconds));
+    site.reset();
+    const std::string baseline = "Kamailio's stateful redirect";
+    const Tally theirs = Baseline("kamailio_redirect.cfg").at_its_best(bench, "load_invite", lines);
+    bench.report.compare(work, ours, baseline, theirs, {0.5, 1});
+    bench.report.compare("... each first stored, for dialog events", by_default, baseline, theirs, {});
     measure_under_load(bench, work, workload, play_for, [&]() -> Site& { return *site; });
 }
 
