@@ -1,5 +1,7 @@
 #include "records/journal.hpp"
 
+#include <future>
+
 #include <gtest/gtest.h>
 
 #include "kit/process.hpp"
@@ -84,6 +86,58 @@ TEST_F(JournalTest, ASurgeOfManySectionsIsKeptWholeAndInOrder) {
     EXPECT_EQ(found, count);
 }
 
+/// Its first commit lasts until it is told to end.
+struct SlowArchive final : Archive {
+    explicit SlowArchive(std::string& kept) : blocks(kept) {}
+
+    void append(const Block& block, const std::deque<CallSummary>& /*calls*/) override {
+        if (blocks.empty()) {
+            has_begun.set_value();
+            may_end.get_future().wait();
+        }
+        blocks += block.bytes;
+    }
+    bool purge(Time /*cutoff*/) override { return false; }
+    std::vector<CallSummary> calls(const CallFilter& /*filter*/) override { return {}; }
+    std::optional<CallSummary> call(const std::string& /*id*/) override { return {}; }
+    void read_blocks(Time /*from*/, Time /*to*/, std::string_view /*needle*/,
+                     const std::function<void(std::string_view)>& /*visit*/) override {}
+    std::multimap<Time, Time> long_blocks(Time /*from*/, Time /*to*/) override { return {}; }
+    void add_views(const std::vector<View>& /*views*/) override {}
+    std::vector<View> views(const std::string& /*call_id*/) override { return {}; }
+
+    std::string& blocks;
+    std::promise<void> has_begun;
+    std::promise<void> may_end;
+};
+
+TEST_F(JournalTest, ALongCommitLosesOnlyWhatComesAfter64Megabytes) {
+    constexpr std::size_t count = 1100;
+    constexpr std::size_t fitting = 1024;
+    const auto answer = [](std::size_t number) { return std::to_string(number) + std::string(65'536, 'x'); };
+    std::string blocks;
+    {
+        auto owned = std::make_unique<SlowArchive>(blocks);
+        SlowArchive& slow = *owned;
+        const auto journal = start_journal(std::move(owned), 48h, journal_clock, alarms);
+        journal->record({.kind = Kind::query, .sent = answer(0)});
+        slow.has_begun.get_future().wait();
+        for (std::size_t i = 1; i <= count; ++i) {
+            journal->record({.kind = Kind::query, .sent = answer(i)});
+        }
+        EXPECT_EQ(journal->dropped(), count - fitting);
+        EXPECT_GT(journal->backlog(), fitting * 65'536);
+        slow.may_end.set_value();
+        EXPECT_TRUE(kit::eventually([&] { return journal->backlog() == 0; }));
+        journal->record({.kind = Kind::query, .sent = answer(fitting + 1)});
+    }
+    const std::vector<Entry> entries = EntryReader([](std::string_view) { return true; }, true).read(blocks);
+    ASSERT_EQ(entries.size(), fitting + 2);
+    for (std::size_t i = 0; i < entries.size(); ++i) {
+        ASSERT_EQ(entries[i].sent, answer(i));
+    }
+}
+
 TEST_F(JournalTest, TheCallsOfASurgeAreListedWithoutFurtherRecords) {
     std::size_t opened = 0;
     with_journal([&] {
@@ -115,7 +169,7 @@ TEST_F(JournalTest, APeriodYieldsTheCallsThatStartedInIt) {
 }
 
 TEST_F(JournalTest, ASummaryGainsWhatLaterOnesAddAndLosesNothing) {
-    const auto append = [&](std::vector<CallSummary> summaries) {
+    const auto append = [&](std::deque<CallSummary> summaries) {
         for (CallSummary& summary : summaries) {
             summary.id = "a";
             summary.started = clock.start;
