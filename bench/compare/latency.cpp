@@ -1,4 +1,5 @@
 #include "bench.hpp"
+#include "ideal_server.hpp"
 #include "nginx.hpp"
 #include "paced.hpp"
 
@@ -32,6 +33,14 @@ void measure_latency(Bench& bench) {
         const Nginx nginx(size_of_held_answer, false);
         Load load = nginx.load({.connections = bench.concurrency});
         measure_at_half_rate(bench, paced(bench, "nginx", load), std::nullopt);
+    }
+    {
+        constexpr std::size_t size_of_call = 4096;
+        IdealServer ideal(bench.calls * size_of_call);
+        measure_at_half_rate(bench,
+                             {"An ideal server", std::bind_front(&IdealServer::top_rate, &ideal),
+                              std::bind_front(&IdealServer::paced, &ideal)},
+                             std::nullopt);
     }
     Site& calls = bench.with_calls();
     measure_face(bench, calls, "HELD", calls.held(bench.concurrency));

@@ -48,7 +48,7 @@ void WaitingRebids::ask_intake(int status, std::function<std::string(std::uint64
         }
         return answer.starts_with(fmt::format("HTTP/1.1 {}", status));
     };
-    Load({gateway_.address("intake"), http1_dialogue, std::move(request), keep, 256}, gateway_.process())
+    Load({gateway_.address("intake"), http1_dialogue, std::move(request), keep, 64}, gateway_.process())
         .exactly(calls_.size());
 }
 

@@ -1,0 +1,70 @@
+#include "ideal_server.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <new>
+#include <thread>
+
+#include <sys/mman.h>
+
+namespace haligate::bench {
+
+IdealServer::IdealServer(std::size_t bytes) {
+    void* mapped = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapped == MAP_FAILED) {
+        throw std::bad_alloc();
+    }
+    madvise(mapped, bytes, MADV_HUGEPAGE);  // as the gateway's heap is
+    memory_ = {static_cast<unsigned char*>(mapped), bytes};
+    std::ranges::fill(memory_, 1);
+}
+
+IdealServer::~IdealServer() {
+    munmap(memory_.data(), memory_.size());
+}
+
+void IdealServer::serve() {
+    constexpr int reads = 30;
+    constexpr std::uint64_t scattering_factor = 0x9E37'79B9'7F4A'7C15;
+    for (int i = 0; i < reads; ++i) {
+        place_ = place_ * scattering_factor + memory_[(place_ >> 24U) % memory_.size()];
+    }
+}
+
+double IdealServer::top_rate(double seconds) {
+    const Pinned pinned(server_core());
+    std::uint64_t served = 0;
+    for (const Clock::time_point start = Clock::now(); seconds_since(start) < seconds; ++served) {
+        serve();
+    }
+    return static_cast<double>(served) / seconds;
+}
+
+std::vector<Wait> IdealServer::paced(double rate, double seconds) {
+    const auto total = static_cast<std::uint64_t>(rate * seconds) + 1;
+    std::vector<Wait> waits(total);
+    std::atomic<std::uint64_t> asked = 0;
+    std::atomic<std::uint64_t> answered = 0;
+    std::jthread server;
+    {
+        const Pinned pinned(server_core());
+        server = std::jthread([&] {
+            while (answered < total) {
+                if (answered < asked) {
+                    serve();
+                    ++answered;
+                }
+            }
+        });
+    }
+    const Clock::time_point start = Clock::now();
+    for (std::uint64_t heard = 0; heard < total;) {
+        asked = std::min(static_cast<std::uint64_t>(seconds_since(start) * rate) + 1, total);
+        for (; heard < answered; ++heard) {
+            waits[heard] = {time_due(start, heard, rate), Clock::now()};
+        }
+    }
+    return waits;
+}
+
+}  // namespace haligate::bench
