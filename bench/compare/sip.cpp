@@ -161,14 +161,19 @@ void compare_subscribe(Bench& bench) {
         bench.await_rest();
         return tally;
     };
+    const Tally first =
+        play(site.gateway().process(), address, "load_fetch", lines,
+             {"-users", std::to_string(bench.concurrency), "-m", std::to_string(lines.size())});
     const Tally ours = play_for(bench.seconds);
     {
+        const std::string name = "Kamailio's presence module";
         Baseline baseline("kamailio_presence.cfg");
         publish(baseline, lines, uri_of(0));
-        bench.report.compare(work, ours, "Kamailio's presence module",
-                             baseline.at_its_best(bench, "load_fetch", lines), {1, 2});
+        const Tally theirs = baseline.at_its_best(bench, "load_fetch", lines);
+        bench.report.compare(work, ours, name, theirs, {1, 2});
+        bench.report.compare("... the first on each call", first, name, theirs, {1, 2});
     }
-    const auto call_for = [&](std::uint64_t number) { return scattered(ours.answers + number, bench.calls); };
+    const auto call_for = [&](std::uint64_t number) { return scattered(number, bench.calls); };
     measure_under_load(bench, work,
                        {address, "SUBSCRIBE", [&](std::uint64_t number) { return uri_of(call_for(number)); },
                         [](std::uint64_t) { return "Event: presence\r\nExpires: 0\r\n"; },
