@@ -1,5 +1,5 @@
+#include "bare_server.hpp"
 #include "bench.hpp"
-#include "ideal_server.hpp"
 #include "nginx.hpp"
 #include "paced.hpp"
 
@@ -36,10 +36,10 @@ void measure_latency(Bench& bench) {
     }
     {
         constexpr std::size_t size_of_call = 4096;
-        IdealServer ideal(bench.calls * size_of_call);
+        BareServer bare(bench.calls * size_of_call);
         measure_at_half_rate(bench,
-                             {"An ideal server", std::bind_front(&IdealServer::top_rate, &ideal),
-                              std::bind_front(&IdealServer::paced, &ideal)},
+                             {"A bare server", std::bind_front(&BareServer::top_rate, &bare),
+                              std::bind_front(&BareServer::paced, &bare)},
                              std::nullopt);
     }
     Site& calls = bench.with_calls();

@@ -8,14 +8,14 @@
 
 namespace haligate::bench {
 
-/// Shows the latency that the machine leaves to any server with this much memory. It has no sockets, no
-/// protocol and no background work, and never sleeps: a request only reads a few bytes at random.
-class IdealServer {
+/// Shows what the machine's pauses do to a busy server with this much memory. It has no sockets, no protocol
+/// and no background work, and never sleeps: a request only reads a few bytes at random.
+class BareServer {
 public:
-    explicit IdealServer(std::size_t bytes);
-    ~IdealServer();
-    IdealServer(const IdealServer&) = delete;
-    IdealServer& operator=(const IdealServer&) = delete;
+    explicit BareServer(std::size_t bytes);
+    ~BareServer();
+    BareServer(const BareServer&) = delete;
+    BareServer& operator=(const BareServer&) = delete;
 
     double top_rate(double seconds);
     /// As Load::paced(), from the calling thread's core.

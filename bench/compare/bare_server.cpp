@@ -1,4 +1,4 @@
-#include "ideal_server.hpp"
+#include "bare_server.hpp"
 
 #include <algorithm>
 #include <atomic>
@@ -7,9 +7,11 @@
 
 #include <sys/mman.h>
 
+#include "support/give_way.hpp"
+
 namespace haligate::bench {
 
-IdealServer::IdealServer(std::size_t bytes) {
+BareServer::BareServer(std::size_t bytes) {
     void* mapped = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapped == MAP_FAILED) {
         throw std::bad_alloc();
@@ -19,11 +21,11 @@ IdealServer::IdealServer(std::size_t bytes) {
     std::ranges::fill(memory_, 1);
 }
 
-IdealServer::~IdealServer() {
+BareServer::~BareServer() {
     munmap(memory_.data(), memory_.size());
 }
 
-void IdealServer::serve() {
+void BareServer::serve() {
     constexpr int reads = 30;
     constexpr std::uint64_t scattering_factor = 0x9E37'79B9'7F4A'7C15;
     for (int i = 0; i < reads; ++i) {
@@ -31,7 +33,7 @@ void IdealServer::serve() {
     }
 }
 
-double IdealServer::top_rate(double seconds) {
+double BareServer::top_rate(double seconds) {
     const Pinned pinned(server_core());
     std::uint64_t served = 0;
     for (const Clock::time_point start = Clock::now(); seconds_since(start) < seconds; ++served) {
@@ -40,15 +42,17 @@ double IdealServer::top_rate(double seconds) {
     return static_cast<double>(served) / seconds;
 }
 
-std::vector<Wait> IdealServer::paced(double rate, double seconds) {
+std::vector<Wait> BareServer::paced(double rate, double seconds) {
     const auto total = static_cast<std::uint64_t>(rate * seconds) + 1;
     std::vector<Wait> waits(total);
-    std::atomic<std::uint64_t> asked = 0;
-    std::atomic<std::uint64_t> answered = 0;
+    // Apart, and stored only when they change, or the two cores would slow each other.
+    alignas(64) std::atomic<std::uint64_t> asked = 0;
+    alignas(64) std::atomic<std::uint64_t> answered = 0;
     std::jthread server;
     {
         const Pinned pinned(server_core());
         server = std::jthread([&] {
+            ask_for_prompt_turns();
             while (answered < total) {
                 if (answered < asked) {
                     serve();
@@ -59,7 +63,9 @@ std::vector<Wait> IdealServer::paced(double rate, double seconds) {
     }
     const Clock::time_point start = Clock::now();
     for (std::uint64_t heard = 0; heard < total;) {
-        asked = std::min(static_cast<std::uint64_t>(seconds_since(start) * rate) + 1, total);
+        if (asked < total && time_due(start, asked, rate) <= Clock::now()) {
+            asked = std::min(static_cast<std::uint64_t>(seconds_since(start) * rate) + 1, total);
+        }
         for (; heard < answered; ++heard) {
             waits[heard] = {time_due(start, heard, rate), Clock::now()};
         }
