@@ -63,8 +63,8 @@ std::vector<Wait> BareServer::paced(double rate, double seconds) {
     }
     const Clock::time_point start = Clock::now();
     for (std::uint64_t heard = 0; heard < total;) {
-        if (asked < total && time_due(start, asked, rate) <= Clock::now()) {
-            asked = std::min(static_cast<std::uint64_t>(seconds_since(start) * rate) + 1, total);
+        if (const std::uint64_t due = count_due(start, rate, total); due != asked) {
+            asked = due;
         }
         for (; heard < answered; ++heard) {
             waits[heard] = {time_due(start, heard, rate), Clock::now()};

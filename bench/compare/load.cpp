@@ -164,7 +164,7 @@ std::vector<Wait> Load::paced(double rate, double seconds) {
     };
     // It never sleeps, because waking takes longer than the gap between two requests.
     for (Clock::time_point heard = start; waits.size() < total;) {
-        all.ask_until(first + std::min(static_cast<std::uint64_t>(seconds_since(start) * rate) + 1, total));
+        all.ask_until(first + count_due(start, rate, total));
         if (all.listen(Duration::zero(), note)) {
             heard = Clock::now();
         } else if (Clock::now() - heard > kit::patience) {

@@ -1,5 +1,6 @@
 #include "machine.hpp"
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 #include <stdexcept>
@@ -53,6 +54,10 @@ double seconds_since(Clock::time_point start) {
 Clock::time_point time_due(Clock::time_point start, std::uint64_t request, double rate) {
     return start + std::chrono::duration_cast<Clock::duration>(
                        std::chrono::duration<double>(static_cast<double>(request) / rate));
+}
+
+std::uint64_t count_due(Clock::time_point start, double rate, std::uint64_t total) {
+    return std::min(static_cast<std::uint64_t>(seconds_since(start) * rate) + 1, total);
 }
 
 const std::vector<int>& all_cores() {

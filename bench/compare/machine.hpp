@@ -13,6 +13,8 @@ using Clock = std::chrono::steady_clock;
 double seconds_since(Clock::time_point start);
 /// On a schedule of `rate` requests a second.
 Clock::time_point time_due(Clock::time_point start, std::uint64_t request, double rate);
+/// How many of `total` have fallen due by now.
+std::uint64_t count_due(Clock::time_point start, double rate, std::uint64_t total);
 
 /// The cores that this program was started with. Servers get the first, and load the last.
 const std::vector<int>& all_cores();

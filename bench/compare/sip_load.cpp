@@ -28,8 +28,7 @@ public:
 
     /// Sends some of what is due, and takes all that has come. False once every request has its answer.
     bool step(Clock::time_point start) {
-        const auto due =
-            std::min(static_cast<std::size_t>(seconds_since(start) * rate_) + 1, is_settled_.size());
+        const std::uint64_t due = count_due(start, rate_, is_settled_.size());
         for (int burst = 0; burst < 32 && outcome.sent < due; ++burst, ++outcome.sent) {
             socket_.send(request(workload_.method, outcome.sent, workload_.headers(outcome.sent)));
         }
